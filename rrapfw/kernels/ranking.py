@@ -1,0 +1,214 @@
+"""Constrained non-dominated sorting and crowding distance (Deb et al. 2002)."""
+
+import numpy as np
+
+from rrapfw.arrays import Indices, Matrix, Vector
+from rrapfw.kernels.compiler import kernel
+
+
+@kernel
+def sort_by(keys: Vector, order: Indices, count: int) -> None:
+    """Sort the first `count` of `order` by their `keys`, which go with them. Stable.
+
+    A merge sort without branches: twice as fast as numba's `argsort` at these sizes, and far quicker to compile.
+    """
+    from_keys, from_order = keys, order
+    to_keys, to_order = np.empty(count), np.empty(count, np.int64)
+    for first in range(0, count, 8):  # short runs by counting, which vectorises
+        last = min(first + 8, count)
+        for i in range(first, last):
+            place = first
+            for j in range(first, last):
+                place += (keys[j] < keys[i]) | ((keys[j] == keys[i]) & (j < i))
+            to_keys[place], to_order[place] = keys[i], order[i]
+    width, swapped = 8, True
+    from_keys, from_order, to_keys, to_order = to_keys, to_order, from_keys, from_order
+    while width < count:
+        for first in range(0, count, 2 * width):
+            middle, last = min(first + width, count), min(first + 2 * width, count)
+            left, right, place = first, middle, first
+            while left < middle and right < last:
+                take = np.int64(from_keys[right] < from_keys[left])
+                source = left + take * (right - left)
+                to_keys[place], to_order[place] = from_keys[source], from_order[source]
+                right += take
+                left += 1 - take
+                place += 1
+            source = left if left < middle else right
+            for offset in range(last - place):
+                to_keys[place + offset] = from_keys[source + offset]
+                to_order[place + offset] = from_order[source + offset]
+        from_keys, from_order, to_keys, to_order = to_keys, to_order, from_keys, from_order
+        width, swapped = 2 * width, not swapped
+    if swapped:
+        for i in range(count):
+            keys[i], order[i] = from_keys[i], from_order[i]
+
+
+@kernel
+def _compare(F: Matrix, a: int, b: int) -> int:
+    for k in range(F.shape[1]):
+        if F[a, k] != F[b, k]:
+            return -1 if F[a, k] < F[b, k] else 1
+    return 0
+
+
+@kernel
+def _rank_in_order(F: Matrix, order: Indices, count: int, rank: Indices) -> int:
+    """Fronts of lexicographically sorted points, each placed by a binary search (Zhang et al. 2015).
+
+    No later point dominates an earlier one. In two objectives a front's last point decides, so this is
+    O(n log n).
+    """
+    m = F.shape[1]
+    newest, before = np.empty(count, np.int64), np.empty(len(F), np.int64)
+    fronts = 0
+    for position in range(count):
+        i = order[position]
+        if position and _compare(F, order[position - 1], i) == 0:
+            rank[i] = rank[order[position - 1]]
+            continue
+        low, high = 0, fronts
+        while low < high:
+            middle = (low + high) // 2
+            j = newest[middle]
+            dominated = m == 1 or (m == 2 and F[j, 1] <= F[i, 1])
+            while m > 2 and j >= 0 and not dominated:
+                dominated = True
+                for k in range(1, m):
+                    dominated &= F[j, k] <= F[i, k]
+                j = before[j]
+            if dominated:
+                low = middle + 1
+            else:
+                high = middle
+        before[i] = newest[low] if low < fronts else -1
+        newest[low], rank[i] = i, low
+        fronts = max(fronts, low + 1)
+    return fronts
+
+
+@kernel
+def _peel(F: Matrix, order: Indices, count: int, rank: Indices, enough: int) -> int:
+    """The same for three objectives: one sweep a front, over a staircase of the last two (Kung et al. 1975).
+
+    Once `enough` points are ranked, the rest share the next rank.
+    """
+    left, step_y, step_z = np.empty(count, np.int64), np.empty(count), np.empty(count)
+    for position in range(count):
+        left[position] = order[position]
+    remaining, fronts = count, 0
+    while remaining:
+        steps, kept, last = 0, 0, -1
+        for position in range(remaining):
+            i = left[position]
+            rank[i] = fronts
+            if count - remaining >= enough or (last >= 0 and _compare(F, last, i) == 0):
+                continue
+            y, z = F[i, 1], F[i, 2]
+            low, size = 0, steps
+            while size:
+                half = size // 2
+                above = np.int64(step_y[low + half] <= y)
+                low, size = low + above * (half + 1), half - above * (2 * half + 1 - size)
+            if low and step_z[low - 1] <= z:
+                left[kept] = i
+                kept += 1
+                continue
+            last, end = i, low
+            low -= np.int64(low > 0 and step_y[low - 1] == y)
+            while end < steps and step_z[end] >= z:
+                end += 1
+            shift = low + 1 - end
+            for s in range(steps - 1, end - 1, -1) if shift > 0 else range(end, steps if shift else end, 1):
+                step_y[s + shift], step_z[s + shift] = step_y[s], step_z[s]
+            step_y[low], step_z[low], steps = y, z, steps + shift
+        remaining, fronts = kept, fronts + 1
+    return fronts
+
+
+@kernel
+def _sort_fronts(F: Matrix, excess: Vector, enough: int) -> tuple[Indices, Indices]:
+    """Each point's rank, and the points in order of rank; within a front, in lexicographic order."""
+    n = len(F)
+    rank, order, keys = np.empty(n, np.int64), np.empty(n, np.int64), np.empty(n)
+    others, other_keys = np.empty(n, np.int64), np.empty(n)
+    feasible = infeasible = np.int64(0)
+    for i in range(n):
+        if excess[i] <= 0:
+            order[feasible], keys[feasible] = i, F[i, 0]
+            feasible += 1
+        else:
+            others[infeasible], other_keys[infeasible] = i, excess[i]
+            infeasible += 1
+    sort_by(keys, order, feasible)
+    for position in range(1, feasible):  # settle ties in the first objective
+        i, place = order[position], position
+        while place and keys[place - 1] == keys[position] and _compare(F, order[place - 1], i) > 0:
+            order[place] = order[place - 1]
+            place -= 1
+        order[place] = i
+    if F.shape[1] == 3:
+        fronts = _peel(F, order, feasible, rank, enough)
+    else:
+        fronts = _rank_in_order(F, order, feasible, rank)
+
+    by_rank, starts = np.empty(n, np.int64), np.zeros(fronts + 1, np.int64)
+    for position in range(feasible):
+        starts[rank[order[position]] + 1] += 1
+    for front in range(fronts):
+        starts[front + 1] += starts[front]
+    for position in range(feasible):
+        i = order[position]
+        by_rank[starts[rank[i]]] = i
+        starts[rank[i]] += 1
+    if feasible < enough:
+        sort_by(other_keys, others, infeasible)
+    for position in range(infeasible):
+        fronts += np.int64(position > 0 and other_keys[position] != other_keys[position - 1])
+        rank[others[position]], by_rank[feasible + position] = fronts, others[position]
+    return rank, by_rank
+
+
+@kernel
+def ranks(F: Matrix, excess: Vector) -> Indices:
+    """The front of each point, from 0. Infeasible points follow all feasible ones, by their `violation`."""
+    return _sort_fronts(F, excess, len(F))[0]
+
+
+@kernel
+def survivors(F: Matrix, excess: Vector, count: int) -> tuple[Indices, Indices, Vector]:
+    """The best `count` points by rank and then crowding distance: their rows, ranks and distances, by rank."""
+    n, m = F.shape
+    count = min(count, n)
+    rank, by_rank = _sort_fronts(F, excess, count)
+    rows, kept_rank, kept_distance = np.empty(count, np.int64), np.empty(count, np.int64), np.empty(count)
+    distance, order, keys = np.empty(n), np.empty(n, np.int64), np.empty(n)
+    first = 0
+    while first < count:
+        last = first + 1
+        while last < n and rank[by_rank[last]] == rank[by_rank[first]]:
+            last += 1
+        size = last - first
+        for p in range(size):
+            distance[p] = 0.0
+        for k in range(m):
+            for p in range(size):
+                # A feasible front comes sorted by its first objective; with two, the second is the reverse.
+                order[p] = size - 1 - p if k == 1 and m == 2 else p
+                keys[p] = F[by_rank[first + order[p]], k]
+            if size > 1 and ((k > 0 and m > 2) or excess[by_rank[first]] > 0):
+                sort_by(keys, order, size)
+            span = keys[size - 1] - keys[0]
+            distance[order[0]] = distance[order[size - 1]] = np.inf
+            for p in range(1, size - 1 if span > 0 else 0):
+                distance[order[p]] += (keys[p + 1] - keys[p - 1]) / span
+        for p in range(size):
+            order[p], keys[p] = p, -distance[p]
+        if last > count:
+            sort_by(keys, order, size)
+        for p in range(min(size, count - first)):
+            rows[first + p] = by_rank[first + order[p]]
+            kept_rank[first + p], kept_distance[first + p] = rank[rows[first + p]], distance[order[p]]
+        first = last
+    return rows, kept_rank, kept_distance

@@ -1,0 +1,175 @@
+"""Exact probabilities of structures, by a binary decision diagram: built once by OxiDD, evaluated in a kernel."""
+
+import functools
+import operator
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rrapfw.arrays import Indices, Matrix, Vector
+from rrapfw.errors import InputError
+from rrapfw.kernels import kernel
+from rrapfw.reliability.checks import within
+from rrapfw.reliability.structure import Gate, Structure, fold, parts_of
+
+MOST_NODES = 30_000_000  # while building
+MOST_FINAL_NODES = 8_000_000
+
+
+class Diagram:
+    """The decision diagram of one or more structures. It is exact also where a part occurs in several places.
+
+    Unreliabilities are given as a mapping from part to number or array, or as a matrix with a row a design and a
+    column for each of `parts` (by default, in order of appearance).
+    """
+
+    def __init__(self, *structures: Structure, parts: Sequence[str] | None = None) -> None:
+        used = parts_of(*structures)
+        self.parts = tuple(used if parts is None else parts)
+        column = {name: j for j, name in enumerate(self.parts)}
+        for name in used:
+            if name not in column:
+                raise InputError(f"the structure uses the part {name!r}, which is not among the parts.")
+        self._nodes, self._roots = _build(structures, column)
+
+    def unreliability(self, Q: Mapping[str, ArrayLike] | ArrayLike) -> Vector:
+        """The probability that the first structure fails, for each design."""
+        return self.unreliabilities(Q)[0]
+
+    def unreliabilities(self, Q: Mapping[str, ArrayLike] | ArrayLike) -> Matrix:
+        """The same for every structure, a row each."""
+        matrix = self._matrix(Q)
+        result = _evaluate(self._nodes, self._roots, matrix)
+        if not len(result):
+            for name, column in zip(self.parts, matrix.T):
+                within(f"the unreliability of {name}", column, 0, 1)
+        return result
+
+    def birnbaum(self, Q: Mapping[str, ArrayLike] | ArrayLike) -> Matrix:
+        """Each part's Birnbaum importance, a column each: how much likelier the system fails if that part has."""
+        self.unreliabilities(Q)
+        return _birnbaum(self._nodes, self._roots[0], self._matrix(Q))
+
+    def _matrix(self, Q: Mapping[str, ArrayLike] | ArrayLike) -> Matrix:
+        if isinstance(Q, Mapping):
+            for name in self.parts:
+                if name not in Q:
+                    raise InputError(f"the part {name!r} has no unreliability. Give it one.")
+            Q = np.column_stack(np.broadcast_arrays(*(np.atleast_1d(Q[name]) for name in self.parts)))
+        matrix = np.ascontiguousarray(Q, dtype=float)
+        if matrix.ndim > 2 or matrix.shape[-1] != len(self.parts):
+            raise InputError(f"give an unreliability for each of the {len(self.parts)} parts, not {matrix.shape}.")
+        return matrix.reshape(-1, len(self.parts))
+
+
+def _build(structures: Sequence[Structure], column: Mapping[str, int]) -> tuple[Indices, Indices]:
+    """Rows of (part, node if it has failed, node if it works), children first; rows 0 and 1 are the two ends."""
+    from oxidd.bdd import BDDManager
+    from oxidd.util import DDMemoryError
+
+    order = _variable_order(structures)
+    level = {name: k for k, name in enumerate(order)}
+    roots: list[Any] = []
+    for capacity, cache in ((1 << 14, 1 << 10), (MOST_NODES, 1 << 22)):  # the large one takes 0.1 s to set up
+        manager = BDDManager(capacity, cache, 1)
+        manager.add_vars(len(order))
+        try:
+            part, gate = lambda name, m=manager: m.var(level[name]), functools.partial(_apply, manager)
+            functions = fold(structures, part, gate)
+        except DDMemoryError:
+            continue
+        roots = [functions[structure] for structure in structures]
+        break
+    if not roots or sum(root.node_count() for root in roots) > MOST_FINAL_NODES:
+        raise InputError(
+            f"the structure's decision diagram needs over {MOST_FINAL_NODES:,} nodes. Split it into independent parts."
+        )
+    index, rows = {manager.false(): 0, manager.true(): 1}, [(0, 0, 0), (0, 1, 1)]
+    stack = list(roots)
+    while stack:
+        node = stack[-1]
+        if node in index:
+            stack.pop()
+            continue
+        failed, working = node.cofactors()
+        high, low = index.get(failed), index.get(working)
+        if high is None or low is None:
+            stack.append(failed if high is None else working)
+        else:
+            index[stack.pop()] = len(rows)
+            rows.append((column[order[node.node_var()]], high, low))
+    return np.array(rows), np.array([index[root] for root in roots])
+
+
+def _variable_order(structures: Sequence[Structure]) -> list[str]:
+    """Depth first, a gate's own parts before its gates: related parts stay together, and chains stay linear."""
+    seen: dict[Structure, None] = {}
+    stack = list(reversed(structures))
+    while stack:
+        node = stack.pop()
+        if node not in seen:
+            seen[node] = None
+            if isinstance(node, Gate):
+                stack += reversed(sorted(node.inputs, key=lambda item: isinstance(item, Gate)))
+    return [node for node in seen if isinstance(node, str)]
+
+
+def _apply(manager: Any, gate: Gate, inputs: list[Any]) -> Any:
+    if gate.kind == "not":
+        return ~inputs[0]
+    inputs = sorted(inputs, key=lambda f: -(f.node_level() or 0))  # from the bottom up, each step only adds on top
+    if gate.kind == "xor":
+        return functools.reduce(operator.xor, inputs)
+    if gate.count in (1, len(inputs)):
+        return functools.reduce(operator.or_ if gate.count == 1 else operator.and_, inputs)
+    reached = [manager.true()] + [manager.false()] * gate.count
+    for seen, item in enumerate(inputs, 1):
+        for count in range(min(seen, gate.count), max(gate.count - len(inputs) + seen - 1, 0), -1):
+            reached[count] = item.ite(reached[count - 1], reached[count])
+    return reached[-1]
+
+
+@kernel
+def _evaluate(nodes: Indices, roots: Indices, Q: Matrix) -> Matrix:
+    """A row a root; no rows if some probability is outside 0..1."""
+    n, parts = Q.shape
+    lanes = max(1, min(n, 64, 4_000_000 // len(nodes)))  # designs side by side, so that the loop vectorises
+    result, value, q = np.empty((len(roots), n)), np.empty((len(nodes), lanes)), np.empty((parts, lanes))
+    valid = True
+    for first in range(0, n, lanes):
+        width = min(lanes, n - first)
+        for i in range(width):
+            value[0, i], value[1, i] = 0.0, 1.0
+            for j in range(parts):
+                q[j, i] = Q[first + i, j]
+                valid &= (q[j, i] >= 0) & (q[j, i] <= 1)
+        for node in range(2, len(nodes)):
+            p, high, low, own = q[nodes[node, 0]], value[nodes[node, 1]], value[nodes[node, 2]], value[node]
+            for i in range(width):
+                own[i] = p[i] * high[i] + (1 - p[i]) * low[i]
+        for k in range(len(roots)):
+            for i in range(width):
+                result[k, first + i] = min(value[roots[k], i], 1.0)
+    return result if valid else result[:0]
+
+
+@kernel
+def _birnbaum(nodes: Indices, root: int, Q: Matrix) -> Matrix:
+    result = np.zeros(Q.shape)
+    fails, works = np.zeros(len(nodes)), np.zeros(len(nodes))
+    fails[1] = works[0] = 1.0
+    for i in range(len(Q)):
+        for node in range(2, len(nodes)):
+            q, high, low = Q[i, nodes[node, 0]], nodes[node, 1], nodes[node, 2]
+            fails[node], works[node] = q * fails[high] + (1 - q) * fails[low], q * works[high] + (1 - q) * works[low]
+        reach = np.zeros(len(nodes))
+        reach[root] = 1.0
+        for node in range(len(nodes) - 1, 1, -1):
+            part, high, low = nodes[node, 0], nodes[node, 1], nodes[node, 2]
+            change = fails[high] - fails[low] if fails[low] < 0.5 else works[low] - works[high]
+            result[i, part] += reach[node] * change
+            reach[high] += reach[node] * Q[i, part]
+            reach[low] += reach[node] * (1 - Q[i, part])
+    return result

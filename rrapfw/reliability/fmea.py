@@ -1,0 +1,48 @@
+"""Risk as failure mode and effects analysis measures it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rrapfw.arrays import Matrix, Vector
+from rrapfw.errors import InputError, check_range
+from rrapfw.reliability.diagram import Diagram
+from rrapfw.reliability.structure import Structure
+
+
+@dataclass(frozen=True)
+class FailureMode:
+    """A way to fail: its severity and detection ratings, from 1 to 10, and the fault tree that causes it."""
+
+    name: str
+    severity: float
+    detection: float
+    tree: Structure
+
+    def __post_init__(self) -> None:
+        check_range(f"the severity of {self.name}", self.severity, 1, 10)
+        check_range(f"the detection of {self.name}", self.detection, 1, 10)
+
+
+class Fmea:
+    """Risk priority numbers: severity * detection * occurrence, where occurrence is 10 * the tree's probability.
+
+    Parts and their unreliabilities are given as for `Diagram`.
+    """
+
+    def __init__(self, modes: Sequence[FailureMode], parts: Sequence[str] | None = None) -> None:
+        if not modes:
+            raise InputError("an FMEA needs one failure mode or more.")
+        self.modes = tuple(modes)
+        self._diagram = Diagram(*(mode.tree for mode in modes), parts=parts)
+        self._weights = np.array([[10.0 * mode.severity * mode.detection] for mode in modes])
+
+    def rpn(self, Q: Mapping[str, ArrayLike] | ArrayLike) -> Matrix:
+        """Each mode's number: a row a design, a column a mode."""
+        return (self._weights * self._diagram.unreliabilities(Q)).T
+
+    def risk(self, Q: Mapping[str, ArrayLike] | ArrayLike) -> Vector:
+        """The sum over the modes, for each design."""
+        return self.rpn(Q).cumsum(axis=1)[:, -1]  # `sum` adds in an order that depends on the size of the batch
