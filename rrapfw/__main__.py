@@ -1,0 +1,3 @@
+from rrapfw.cli import main
+
+raise SystemExit(main())

@@ -1,0 +1,98 @@
+"""From a spec string to a pymoo problem or algorithm."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Literal
+
+from pymoo.core.algorithm import Algorithm
+from pymoo.core.problem import Problem as PymooProblem
+
+from rrapfw.errors import InputError, describe
+from rrapfw.options import Option, as_text, convert_all, options_of
+from rrapfw.plain import as_problem
+from rrapfw.registry import Entry
+from rrapfw.scalarize import reshape
+from rrapfw.spec import Spec, parse
+
+COMMON = {
+    "problem": {
+        "objectives": Option(Sequence[str] | None, None),
+        "scale": Option(Literal["log", "linear"], "log"),
+        "scalarize": Option(Literal["sum", "lp", "lp-printed", "z"] | None, None),
+        "weights": Option(Sequence[float] | None, None),
+        "p": Option(float | None, None),
+    },
+    "algorithm": {"start": Option(Any, None)},
+}
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where an object came from: the spec as given, and every option with the value that it ended up with."""
+
+    spec: str
+    name: str
+    options: dict[str, str]
+    file: Path | None
+    objectives: str
+    constraints: bool
+    structured: bool
+
+
+def get_problem(spec: str | os.PathLike[str], /, **options: Any) -> PymooProblem:
+    """The problem that a spec string or a file describes, such as `get_problem("wing:alpha=0.5")`.
+
+    Besides its own options every problem takes `objectives`, `scale`, `scalarize`, `weights` and `p`.
+    """
+    parsed = parse("problem", spec, options)
+    problem, common, origin = _build("problem", parsed, PymooProblem)
+    if common:
+        problem = reshape(as_problem(problem), **common)
+    problem.rrapfw_origin = origin
+    return problem
+
+
+def get_algorithm(spec: str, /, **options: Any) -> Algorithm:
+    """The algorithm that a spec string names, such as `get_algorithm("nsga2", pop_size=200)`.
+
+    Besides its own options every algorithm takes `start`: designs to start from, or a CSV file of them.
+    """
+    algorithm, common, origin = _build("algorithm", parse("algorithm", spec, options), Algorithm)
+    if "start" in common:
+        algorithm.start = common["start"]
+    algorithm.rrapfw_origin = origin
+    return algorithm
+
+
+def own_options(entry: Entry) -> dict[str, Option]:
+    options = options_of(entry.load())
+    return dict(list(options.items())[1:]) if entry.kind == "format" else options
+
+
+def _build(kind: str, spec: Spec, expected: type) -> tuple[Any, dict[str, Any], Origin]:
+    entry, factory = spec.entry, spec.entry.load()
+    own = own_options(entry)
+    known = own | {name: option for name, option in COMMON[kind].items() if name not in own}
+    given = convert_all(spec.name, factory, known, spec.options)
+    common = {name: value for name, value in given.items() if name in COMMON[kind] and name not in own}
+    arguments = {name: value for name, value in given.items() if name not in common}
+    try:
+        made = factory(spec.file, **arguments) if entry.kind == "format" else factory(**arguments)
+    except InputError as error:
+        raise InputError(str(error) if entry.kind == "format" else f"{spec.name}: {error}") from None
+    except Exception as error:
+        raise InputError(f"{spec} could not be set up by {entry.plugin}: {describe(error)}") from error
+    if not isinstance(made, expected):
+        raise InputError(f"{spec.name} gave a {type(made).__name__}, not a pymoo {expected.__name__}. Return one.")
+    resolved = {name: as_text(value) for name, value in ({n: o.default for n, o in known.items()} | given).items()}
+    origin = Origin(str(spec), spec.name, resolved, spec.file, entry.objectives, entry.constraints, entry.structured)
+    return made, common, origin
+
+
+def origin_of(thing: object) -> Origin:
+    """The origin of a problem or algorithm; one that was not made from a spec goes by its class."""
+    name = type(getattr(thing, "wrapped", thing)).__name__
+    plain = Origin(name, name, {}, None, "any", True, getattr(thing, "structured", False))
+    return getattr(thing, "rrapfw_origin", plain)

@@ -1,0 +1,73 @@
+"""The hooks that a plugin may implement. An implementation may leave out arguments that it does not need."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+import pluggy
+
+if TYPE_CHECKING:
+    from rrapfw.arrays import Matrix
+    from rrapfw.result import Result
+
+API_VERSION = 1
+
+hookspec = pluggy.HookspecMarker("rrapfw")
+hookimpl = pluggy.HookimplMarker("rrapfw")
+
+
+@hookspec
+def rrapfw_register_problems(register: Callable[..., None]) -> None:
+    """Call `register(name, factory, summary=...)` for each problem.
+
+    A factory is a callable that returns a pymoo `Problem`, or the text `"module:attribute"` of one, which is
+    imported only when it is used. Its keyword arguments are its options.
+    """
+
+
+@hookspec
+def rrapfw_register_algorithms(register: Callable[..., None]) -> None:
+    """Call `register(name, factory, summary=...)` for each algorithm; the factory returns a pymoo `Algorithm`.
+
+    Further keywords declare what it can do: `objectives` (`"one"`, `"many"` or the default `"any"`),
+    `constraints` (default true) and `structured` (true if it reads the problem's layout, default false).
+    """
+
+
+@hookspec
+def rrapfw_register_indicators(register: Callable[..., None]) -> None:
+    """Call `register(name, function, summary=...)` for each indicator `function(F, reference_front) -> float`.
+
+    Both fronts arrive scaled by the reference front's ideal and nadir. With `needs_reference=False` it is also
+    computed for a problem that has no reference front, and gets the front itself in its place.
+    """
+
+
+@hookspec
+def rrapfw_register_formats(register: Callable[..., None]) -> None:
+    """Call `register(".suffix", factory, summary=...)` for each kind of file that describes a problem.
+
+    The factory takes the file's path, then its options as keywords.
+    """
+
+
+@hookspec
+def rrapfw_register_cases(register: Callable[..., None]) -> None:
+    """Call `register(name, function, summary=...)` for each paper that `rrapfw reproduce` checks.
+
+    The function takes nothing and returns or yields `Claim` objects.
+    """
+
+
+@hookspec
+def rrapfw_run_started(problem: str, algorithm: str, seed: int, evals: int) -> None:
+    """A run is about to start; `problem` and `algorithm` are spec strings."""
+
+
+@hookspec
+def rrapfw_generation_done(generation: int, evaluations: int, X: "Matrix", F: "Matrix", G: "Matrix") -> None:
+    """A batch of designs has been evaluated; `evaluations` is the total so far. The arrays are copies."""
+
+
+@hookspec
+def rrapfw_run_finished(result: "Result") -> None:
+    """A run has ended, or was interrupted."""

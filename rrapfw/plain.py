@@ -1,0 +1,68 @@
+"""Any pymoo problem, seen as one of ours."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from pymoo.core.problem import Problem as PymooProblem
+
+from rrapfw.arrays import Matrix, Vector
+from rrapfw.errors import InputError
+from rrapfw.limits import Limit, Variable
+from rrapfw.problem import Problem
+
+EQUALITY_TOLERANCE = 1e-4  # pymoo's own
+
+
+class PlainProblem(Problem):
+    """A plain pymoo problem with names: variables x1, x2, ..., objectives f1, ... and constraints g1, ... and h1, ...
+
+    `solve` wraps such a problem by itself. Subclass this to supply a `front` of your own.
+    """
+
+    def __init__(self, wrapped: PymooProblem) -> None:
+        bounds = (wrapped.xl, wrapped.xu)
+        if wrapped.n_var < 1 or not all(isinstance(b, np.ndarray) and np.isfinite(b).all() for b in bounds):
+            raise InputError(f"{type(wrapped).__name__} needs n_var, and finite bounds xl and xu as arrays.")
+        self.wrapped = wrapped
+        whole = isinstance(wrapped.vtype, type) and issubclass(wrapped.vtype, int | np.integer | np.bool_)
+        integer = np.broadcast_to(getattr(wrapped, "integer", whole), wrapped.n_var)
+        low, high = np.where(integer, np.ceil(bounds[0]), bounds[0]), np.where(integer, np.floor(bounds[1]), bounds[1])
+        self._all = tuple(f"f{k + 1}" for k in range(wrapped.n_obj))
+        super().__init__(
+            [Variable(f"x{j + 1}", low[j], high[j], bool(integer[j])) for j in range(wrapped.n_var)],
+            self._all,
+            [Limit(f"g{k + 1}", 0) for k in range(wrapped.n_ieq_constr)]
+            + [Limit(f"h{k + 1}", EQUALITY_TOLERANCE, -EQUALITY_TOLERANCE) for k in range(wrapped.n_eq_constr)],
+        )
+
+    def front(self) -> Matrix | None:
+        """The reference front in all of the wrapped problem's objectives."""
+        try:
+            return self.wrapped.pareto_front()
+        except Exception:  # some of pymoo's fronts are downloads, which may fail in any way
+            return None
+
+    def model(self, X: Matrix) -> dict[str, Vector]:
+        out = self._outputs(X)
+        return {f"{key.lower()}{k + 1}": column for key in "FGH" if key in out for k, column in enumerate(out[key].T)}
+
+    def _outputs(self, X: Matrix) -> Mapping[str, Matrix]:
+        return self.wrapped.evaluate(X.astype(np.int64) if self.integer.all() else X.copy(), return_as_dictionary=True)
+
+    def _score(self, X: Matrix) -> tuple[Matrix, Matrix]:
+        if self.objectives != self._all or self.wrapped.n_eq_constr:
+            return super()._score(X)
+        out = self._outputs(X)
+        G = out["G"] if self.n_ieq_constr else np.empty((len(X), 0))
+        return np.ascontiguousarray(out["F"]), np.ascontiguousarray(G)
+
+
+def as_problem(problem: PymooProblem) -> Problem:
+    if isinstance(problem, Problem):
+        return problem
+    if not isinstance(problem, PymooProblem):
+        raise InputError(f"a problem must be a spec string or a pymoo Problem, not {type(problem).__name__}.")
+    named = PlainProblem(problem)
+    if hasattr(problem, "rrapfw_origin"):
+        named.rrapfw_origin = problem.rrapfw_origin
+    return named

@@ -1,0 +1,134 @@
+"""The base class of problems."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pymoo.core.problem import Problem as PymooProblem
+
+from rrapfw.arrays import Matrix, Vector
+from rrapfw.errors import InputError
+from rrapfw.kernels import snap
+from rrapfw.layout import Breakdown, Layout
+from rrapfw.limits import Limit, Variable
+from rrapfw.scoring import Scoring
+
+
+class Problem(PymooProblem):
+    """A pymoo problem that is stated in natural units. A subclass lists its variables and writes `model`.
+
+    `objectives` are names of measures. `reliability` and `satisfaction` are maximised, all others minimised.
+    In F, reliability becomes log10 of the unreliability, and `risk` its log10. Each limit becomes a constraint
+    `G <= 0`, scaled by its size. Integer variables are rounded to the nearest value within their bounds.
+
+    Attributes:
+        variables: The entries of the design vector.
+        objectives: The names of the columns of F.
+        limits: The limits that a feasible design keeps.
+        integer: True for each integer variable.
+        notes: Lines for the user about this instance, such as what was assumed or ignored.
+        files: The files that it was read from; a study repeats its runs when one changes.
+    """
+
+    notes: Sequence[str] = ()
+    files: Sequence[Path] = ()
+
+    def __init__(self, variables: Sequence[Variable], objectives: Sequence[str], limits: Sequence[Limit] = ()) -> None:
+        self.variables = tuple(variables)
+        self.limits = tuple(limit for limit in limits if np.isfinite([limit.at_most, limit.at_least]).any())
+        self.integer = np.array([variable.integer for variable in variables], dtype=bool)
+        super().__init__(
+            n_var=len(variables),
+            xl=np.array([variable.low for variable in variables], dtype=float),
+            xu=np.array([variable.high for variable in variables], dtype=float),
+            vtype=float,
+        )
+        self._aim(objectives, log=True)
+
+    def _aim(self, objectives: Sequence[str], log: bool) -> None:
+        self.objectives, self._log = tuple(objectives), log
+        self._scoring = Scoring(self.objectives, self.limits, log)
+        self.n_obj, self.n_ieq_constr = len(objectives), len(self._scoring.bounds)
+        vars(self).pop("_reference", None)
+
+    def model(self, X: Matrix) -> dict[str, Vector]:
+        """The measures of a batch of designs, which arrive rounded and within bounds.
+
+        Give `unreliability`, computed without subtracting from 1; `reliability` is then derived if left out.
+        """
+        raise NotImplementedError(f"{type(self).__name__} must define model(X)")
+
+    def layout(self) -> Layout | None:
+        """Override this to let `exact` solve the problem by dynamic programming."""
+        return None
+
+    def breakdown(self, x: Vector) -> Breakdown | None:
+        """Override this to give a design a bill of materials, a block diagram and an importance ranking."""
+        return None
+
+    def known_designs(self) -> Matrix | None:
+        """Override this to supply the best-known designs. Return None under options that they were not found for."""
+        return None
+
+    def measure(self, X: ArrayLike) -> dict[str, Vector]:
+        """Every measure in natural units, as an array with an entry a design. One design counts as a batch of one."""
+        values = self._values(self.designs(X), everything=True)
+        first = [name for name in ("reliability", "unreliability") if name in values]
+        return {name: np.asarray(values[name], dtype=float) for name in dict.fromkeys([*first, *values])}
+
+    def designs(self, X: ArrayLike) -> Matrix:
+        """`X` as a matrix of rounded designs. One of the wrong length or out of bounds is an `InputError`."""
+        try:
+            matrix = np.atleast_2d(np.asarray(X, dtype=float))
+        except (TypeError, ValueError):
+            raise InputError(f"a design must be a list of {self.n_var} numbers.") from None
+        if matrix.ndim != 2 or matrix.shape[1] != self.n_var:
+            names = ", ".join(variable.name for variable in self.variables[:12]) + (", ..." if self.n_var > 12 else "")
+            raise InputError(f"a design has {self.n_var} values ({names}), not {matrix.shape[-1]}.")
+        slack = np.where(self.integer, 0.5, 1e-9 * (self.xu - self.xl))
+        outside = ~((matrix >= self.xl - slack) & (matrix <= self.xu + slack))
+        if outside.any():
+            i, j = np.argwhere(outside)[0]
+            variable = self.variables[j]
+            raise InputError(
+                f"{variable.name} must be from {variable.low:.10g} to {variable.high:.10g}, not {matrix[i, j]:.10g}."
+            )
+        return snap(matrix, self.xl, self.xu, self.integer)
+
+    def violations(self, x: ArrayLike) -> dict[str, float]:
+        """For one design, each limit that it breaks and by how much, in natural units."""
+        design, values = self.designs(x)[0], self.measure(x)
+        broken = {}
+        for limit in self.limits:
+            value = design[list(limit.sum_of)].sum() if limit.sum_of else values[limit.name][0]
+            if not limit.at_least <= value <= limit.at_most:
+                broken[limit.name] = float(max(value - limit.at_most, limit.at_least - value))
+        return broken
+
+    def pareto_front(self, *args: Any, **kwargs: Any) -> Matrix | None:
+        """The reference front for these very options, in the space of F; None if there is none."""
+        from rrapfw.reference import reference_of  # it may have to run `exact`, which needs this module
+
+        reference = reference_of(self)
+        return None if reference is None else reference.F.copy()
+
+    def _values(self, X: Matrix, everything: bool = False) -> Mapping[str, Vector]:
+        values = self.model(X)
+        if "reliability" not in values and "unreliability" in values:
+            values["reliability"] = 1 - values["unreliability"]
+        elif "reliability" in values and "unreliability" not in values:
+            values["unreliability"] = 1 - values["reliability"]
+        if everything or "satisfaction" in self._scoring.names:
+            degrees = [limit.membership(values[limit.name]) for limit in self.limits if limit.membership]
+            if degrees:
+                values["satisfaction"] = np.min(degrees, axis=0)
+        return values
+
+    def _score(self, X: Matrix) -> tuple[Matrix, Matrix]:
+        """F and G of rounded designs: `evaluate` without pymoo's bookkeeping."""
+        return self._scoring(X, self._values(X))
+
+    def _evaluate(self, x: Matrix, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
+        out["F"], out["G"] = self._score(snap(x, self.xl, self.xu, self.integer))
