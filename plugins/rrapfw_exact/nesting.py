@@ -1,0 +1,126 @@
+"""Reduces a structure of any nesting to groups in series."""
+
+import math
+from collections import Counter
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from rrapfw import InputError, Vector
+from rrapfw.reliability import Diagram, Gate, Structure, parts_of
+from rrapfw_exact.merging import Effort, merge
+from rrapfw_exact.ways import TooLarge, Ways, combine, efficient
+
+MOST_COMBINATIONS = 20_000_000
+BATCH = 500_000
+TINY = 1e-300
+
+
+def _recast(ways: Ways, first: Vector) -> Ways:
+    return Ways(ways.variables, ways.designs, np.column_stack([first, ways.points[:, 1:]]))
+
+
+def _as_hazard(ways: Ways) -> Ways:
+    """-ln R adds up in series."""
+    return _recast(ways, -np.log1p(-np.minimum(ways.points[:, 0], 1 - 1e-16)))
+
+
+class Nest:
+    """Holds each subsystem's ways, with unreliability first, and the resources' caps."""
+
+    def __init__(self, leaves: Mapping[str, Ways], caps: Vector, whole: bool, effort: Effort) -> None:
+        self.leaves, self.caps, self.whole, self.effort = leaves, caps, whole, effort
+
+    def in_series(self, structure: Structure) -> list[Ways]:
+        """Independent groups in series that equal the structure, with -ln R first."""
+        groups = [_as_hazard(self._reduce(module)) for module in _modules(structure, in_series=True)]
+        unused = self.leaves.keys() - set(parts_of(structure))
+        return groups + [_recast(ways, 0 * ways.points[:, 0]) for name, ways in self.leaves.items() if name in unused]
+
+    def _reduce(self, node: Structure) -> Ways:
+        """The efficient ways of a module, with unreliability first."""
+        if isinstance(node, str):
+            return self.leaves[node]
+        for in_series in (True, False):
+            if (modules := _modules(node, in_series)) != [node]:
+                children = [self._reduce(module) for module in modules]
+                if in_series:
+                    children = [_as_hazard(ways) for ways in children]
+                else:  # ln(1 - R) adds up in parallel
+                    children = [_recast(ways, np.log(np.maximum(ways.points[:, 0], TINY))) for ways in children]
+                points, choices = merge([ways.points for ways in children], self.caps, self.whole, self.effort)
+                joined = combine(children, choices, points)
+                return _recast(joined, -np.expm1(-points[:, 0]) if in_series else np.exp(points[:, 0]))
+        return self._enumerate(node)
+
+    def _enumerate(self, node: Gate) -> Ways:
+        """A module that does not split, such as a bridge: try every combination of its parts' efficient ways."""
+        _check_coherent(node)
+        diagram = Diagram(node)
+        groups = [self.leaves[name] for name in diagram.parts]
+        shape = [len(group.points) for group in groups]
+        total = math.prod(shape)
+        if total > MOST_COMBINATIONS:
+            raise TooLarge(f"a part of its structure that is neither series nor parallel has over {MOST_COMBINATIONS:,} designs")
+        points, choices = np.empty((0, len(self.caps))), np.empty((0, len(groups)), dtype=int)
+        strides = np.cumprod([1, *shape[:-1]])
+        batch = max(BATCH * 8 // max(len(groups), 8), 1)
+        for first in range(0, total, batch):
+            picks = np.arange(first, min(first + batch, total))[:, None] // strides % shape
+            sums = np.zeros((len(picks), len(self.caps)))
+            for g, group in enumerate(groups):
+                sums += group.points[picks[:, g]]
+            sums[:, 0] = diagram.unreliability(np.column_stack([g.points[p, 0] for g, p in zip(groups, picks.T)]))
+            fits = (sums <= self.caps).all(axis=1)
+            points, choices = np.vstack([points, sums[fits]]), np.vstack([choices, picks[fits]])
+            kept = efficient(points)
+            points, choices = points[kept], choices[kept]
+        return combine(groups, choices, points)
+
+
+def _check_coherent(node: Gate) -> None:
+    stack, seen = [node], {node}
+    while stack:
+        gate = stack.pop()
+        if gate.kind != "atleast":
+            raise InputError(f"its structure has a {gate.kind} gate, so a better part may make a worse system")
+        fresh = {item for item in gate.inputs if isinstance(item, Gate)} - seen
+        stack += fresh
+        seen |= fresh
+
+
+def _modules(node: Structure, in_series: bool) -> list[Structure]:
+    """Split a series (or parallel) gate into groups of inputs that share no part."""
+    inputs: list[Structure] = []
+    stack, seen = [node], set()
+    while stack:
+        item = stack.pop()
+        if item in seen:
+            continue
+        seen.add(item)
+        if isinstance(item, Gate) and item.kind == "atleast" and item.count == (1 if in_series else len(item.inputs)):
+            stack += reversed(item.inputs)
+        else:
+            inputs.append(item)
+    groups = _connected([parts_of(item) for item in inputs])
+    if len(groups) == 1 and len(inputs) > 1:
+        return [node]
+    members = [tuple(inputs[i] for i in group) for group in groups]
+    return [items[0] if len(items) == 1 else Gate(items, 1 if in_series else len(items)) for items in members]
+
+
+def _connected(parts: Sequence[Sequence[str]]) -> list[list[int]]:
+    """Positions, grouped so that no two groups have a part in common."""
+    uses = Counter(name for names in parts for name in names)
+    alone: list[list[int]] = []
+    joined: list[tuple[set[str], list[int]]] = []
+    for i, names in enumerate(parts):
+        shared, members = {name for name in names if uses[name] > 1}, [i]
+        if not shared:
+            alone.append(members)
+            continue
+        for other in [group for group in joined if group[0] & shared]:
+            joined.remove(other)
+            shared, members = shared | other[0], other[1] + members
+        joined.append((shared, members))
+    return alone + [members for _, members in joined]

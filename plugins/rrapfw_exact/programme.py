@@ -1,0 +1,131 @@
+"""From a problem's layout to its front."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from rrapfw import Indices, InputError, Layout, Matrix, Problem, Vector
+from rrapfw.reliability import parts_of, series
+from rrapfw_exact.bounding import Bounded
+from rrapfw_exact.merging import Effort, merge
+from rrapfw_exact.nesting import Nest
+from rrapfw_exact.ways import TooLarge, Ways, combine, efficient
+
+EFFORT = 1e10  # about half a minute
+QUICK_EFFORT = 6e7  # before bounds are worth their setting up
+MOST_FRONT_CELLS = 25_000_000  # designs times variables
+THINNED_CELLS = 2_000_000
+SAMPLES = 150
+RELIABILITY = ("reliability", "unreliability")
+
+
+@dataclass(frozen=True)
+class Programme:
+    """Groups in series. Column 0 of their points is -ln R; the others are `resources`, each times its scale."""
+
+    groups: list[Ways]
+    resources: list[str]
+    scales: Vector
+    caps: Vector
+    whole: bool
+
+    def designs(self, choices: Indices, n_var: int) -> Matrix:
+        ways = combine(self.groups, choices, np.empty(0))
+        X = np.empty((len(choices), n_var))
+        X[:, ways.variables] = ways.designs
+        return X
+
+
+def prepare(problem: Problem, layout: Layout, effort: Effort) -> Programme:
+    _check(problem, layout)
+    offered = layout.subsystems[0].resources
+    for name in problem.objectives:
+        if name not in RELIABILITY and name not in offered:
+            raise InputError(f"its objective {name} is not a sum over subsystems")
+    limits: dict[str, float] = {}
+    for limit in problem.limits:
+        if limit.name in offered and not limit.sum_of:
+            limits[limit.name] = min(limit.at_most, limits.get(limit.name, math.inf))
+    resources = list(dict.fromkeys([*(name for name in problem.objectives if name in offered), *limits]))
+    found = [layout.scale(name) for name in resources]
+    scales = np.array([scale or 1 for scale in found], dtype=float)
+    caps = np.array([math.inf, *(limits.get(name, math.inf) for name in resources)]) * [1, *scales]
+    exact = np.array([False, *(scale is not None for scale in found)])
+    caps[exact] = np.floor(caps[exact] + 1e-14 * abs(caps[exact]))
+
+    leaves = {}
+    for subsystem in layout.subsystems:
+        points = np.column_stack([subsystem.unreliability, *(subsystem.resources[name] for name in resources)])
+        points = points * [1.0, *scales]
+        points[:, exact] = points[:, exact].round()
+        ways = Ways(np.array(subsystem.variables, dtype=int), np.asarray(subsystem.designs, dtype=float), points)
+        leaves[subsystem.name] = ways.take(efficient(points))
+    structure = series(*leaves) if layout.structure is None else layout.structure
+    whole = bool(exact[1:].all())
+    try:
+        groups = Nest(leaves, caps, whole, effort).in_series(structure)
+    except RecursionError:
+        raise TooLarge("its structure is nested too deeply") from None
+    return Programme(groups, resources, scales, caps, whole)
+
+
+def _check(problem: Problem, layout: Layout) -> None:
+    if sorted(j for subsystem in layout.subsystems for j in subsystem.variables) != list(range(problem.n_var)):
+        raise InputError("its layout must give each variable to exactly one subsystem")
+    names = {subsystem.name for subsystem in layout.subsystems}
+    if len(names) < len(layout.subsystems) or (layout.structure and not names.issuperset(parts_of(layout.structure))):
+        raise InputError("its layout must name each subsystem of its structure exactly once")
+    for subsystem in layout.subsystems:
+        count = len(subsystem.unreliability)
+        if subsystem.resources.keys() != layout.subsystems[0].resources.keys():
+            raise InputError(f"subsystem {subsystem.name} of its layout must list the same resources as the others")
+        if np.shape(subsystem.designs) != (count, len(subsystem.variables)) or any(
+            np.shape(used) != (count,) or not np.min(used, initial=0) >= 0 for used in subsystem.resources.values()
+        ):
+            raise InputError(f"subsystem {subsystem.name} of its layout needs one design and amounts >= 0 for each way")
+
+
+def solve_layout(problem: Problem, layout: Layout) -> tuple[Matrix, str]:
+    """The designs of the front, and the reason why it is not proven; empty if it is."""
+    effort = Effort(EFFORT)
+    programme = prepare(problem, layout, effort)
+    groups = [ways.points for ways in programme.groups]
+    axes = [1 + programme.resources.index(name) for name in problem.objectives if name not in RELIABILITY]
+    # Even if it is no objective, reliability may have a limit: keep the trade-off, and let the limit pick.
+    compared, doubt = [0, *axes], ""
+    try:
+        first = Effort(QUICK_EFFORT if len(axes) < 2 else effort.left / 2)
+        points, choices = merge(groups, programme.caps, programme.whole, first)
+    except TooLarge as error:
+        bounded = Bounded(groups, programme.caps, programme.whole, effort)
+        try:
+            if len(axes) > 1:
+                raise error
+            bounded.sweep(axes[0] if axes else 0, _cheap_end(programme, bounded, effort) if axes else -np.inf)
+        except TooLarge as final:
+            bounded.sample(axes, SAMPLES)
+            doubt = f"{final}, so the search stopped and filled the rest of the front from bounds"
+            if not len(bounded.points):
+                raise
+        points, choices = bounded.points, bounded.choices
+    kept = efficient(points[:, compared])
+    if len(kept) * problem.n_var > MOST_FRONT_CELLS:
+        count = max(THINNED_CELLS // problem.n_var, 2)
+        doubt = doubt or f"the front has {len(kept):,} designs, too many to hold, and {count:,} of them are kept"
+        kept = kept[points[kept, 0].argsort()][np.linspace(0, len(kept) - 1, count).astype(int)]
+    return programme.designs(choices[kept], problem.n_var), doubt
+
+
+def _cheap_end(programme: Programme, bounded: Bounded, effort: Effort) -> float:
+    """Solve without the other limits. Up to the first design that breaks one, that is the front; return its cost."""
+    if len(programme.caps) == 2:
+        return -np.inf
+    rows = [efficient(ways.points[:, :2]) for ways in programme.groups]
+    relaxed = Bounded([g[r, :2] for g, r in zip(bounded.groups, rows)], programme.caps[:2], programme.whole, effort)
+    relaxed.sweep(1)
+    choices = np.column_stack([r[relaxed.choices[:, g]] for g, r in enumerate(rows)]).astype(np.int32)
+    points = np.sum([group[choices[:, g]] for g, group in enumerate(bounded.groups)], axis=0)
+    fits = (points <= programme.caps).all(axis=1)
+    bounded.offer(points[fits], choices[fits], [0, 1])
+    return np.inf if fits.all() else float(points[~fits, 1].min())

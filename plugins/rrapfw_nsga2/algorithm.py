@@ -1,0 +1,77 @@
+"""NSGA-II on arrays."""
+
+import numpy as np
+
+from rrapfw import ArrayAlgorithm, Indices, Matrix, Vector, check_range
+from rrapfw.kernels import kernel, offspring, survivors, violation
+
+
+class Nsga2(ArrayAlgorithm):
+    """NSGA-II: Deb, Pratap, Agarwal and Meyarivan (2002), "A fast and elitist multiobjective genetic algorithm".
+
+    Crowded binary tournaments, simulated binary crossover and polynomial mutation; parents and children compete
+    by constrained domination and crowding distance. Integers are rounded, and a mutated one moves by at least one
+    step. A child equal to a member or a sibling is bred again; the run ends if no new child can be found.
+
+    Options:
+        pop_size: Members, and children a generation.
+        crossover: The probability that a pair is crossed.
+        crossover_eta: Its distribution index; 15 is pymoo's default, and the paper used 20.
+        mutation: The probability that a variable mutates; by default 1 / number of variables, at most 0.5.
+        mutation_eta: Its distribution index.
+    """
+
+    def __init__(
+        self,
+        *,
+        pop_size: int = 100,
+        crossover: float = 0.9,
+        crossover_eta: float = 15,
+        mutation: float | None = None,
+        mutation_eta: float = 20,
+    ) -> None:
+        super().__init__(pop_size=pop_size)
+        check_range("crossover", crossover, 0, 1)
+        check_range("crossover_eta", crossover_eta, 0, 1000)
+        check_range("mutation", 0 if mutation is None else mutation, 0, 1)
+        check_range("mutation_eta", mutation_eta, 0, 1000)
+        self.crossover, self.crossover_eta = crossover, crossover_eta
+        self.mutation, self.mutation_eta = mutation, mutation_eta
+
+    def prepare(self) -> None:
+        n_var = self.problem.n_var
+        mutation = min(1 / n_var, 0.5) if self.mutation is None else self.mutation
+        self.settings = np.array([self.crossover, self.crossover_eta, mutation, self.mutation_eta], dtype=float)
+        self.X, self.F, self.G = (np.empty((0, n)) for n in (n_var, self.problem.n_obj, self.problem.n_ieq_constr))
+
+    def propose(self) -> Matrix:
+        return offspring(
+            self.X, self.rank, self.distance, self.pop_size, self.lower, self.upper, self.integer, self.settings, self.stream
+        )
+
+    def update(self, X: Matrix, F: Matrix, G: Matrix) -> None:
+        if not len(self.X):
+            X = self.snap(X)
+            distinct = np.sort(np.unique(X, axis=0, return_index=True)[1]) if self.integer.all() else slice(None)
+            X, F, G = X[distinct], F[distinct], G[distinct]
+        self.X, self.F, self.G, self.rank, self.distance = _survive(self.X, self.F, self.G, X, F, G, self.pop_size)
+
+
+@kernel
+def _pick(parents: Matrix, children: Matrix, rows: Indices) -> Matrix:
+    picked = np.empty((len(rows), parents.shape[1]))
+    for i in range(len(rows)):
+        source, row = (parents, rows[i]) if rows[i] < len(parents) else (children, rows[i] - len(parents))
+        for j in range(picked.shape[1]):
+            picked[i, j] = source[row, j]
+    return picked
+
+
+@kernel
+def _survive(
+    X: Matrix, F: Matrix, G: Matrix, new_X: Matrix, new_F: Matrix, new_G: Matrix, count: int
+) -> tuple[Matrix, Matrix, Matrix, Indices, Vector]:
+    everyone = np.arange(len(X) + len(new_X))
+    both = _pick(F, new_F, everyone)
+    rows, rank, distance = survivors(both, violation(both, _pick(G, new_G, everyone)), count)
+    return _pick(X, new_X, rows), _pick(F, new_F, rows), _pick(G, new_G, rows), rank, distance

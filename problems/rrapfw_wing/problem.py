@@ -1,0 +1,142 @@
+"""The wing's data sheet."""
+
+from pathlib import Path
+
+import numpy as np
+
+from rrapfw import Breakdown, InputError, Item, Limit, Matrix, Problem, Variable, Vector, check_range
+from rrapfw.kernels import kernel
+from rrapfw.reliability import Diagram, FailureMode, Fmea, Membership, any_of, parallel, series
+
+
+def joints(*numbers: int) -> list[str]:
+    return [f"joint {number}" for number in numbers]
+
+
+JOINTS = joints(*range(1, 19))
+STRUCTURE = series(
+    *joints(1, 2, 3, 6, 7, 8, 9, 10, 11, 12, 16),
+    parallel(series(*joints(4, 5)), series(*joints(17, 18))),
+    parallel(*joints(13), series(*joints(14, 15))),
+)
+MODES = (
+    FailureMode("wing separates", 10, 9, any_of(*joints(3))),
+    FailureMode("wing breaks up", 10, 4, any_of(*joints(1, 9))),
+    FailureMode("speed is lost", 8, 3, any_of(*joints(2))),
+    FailureMode("cannot climb", 8, 4, any_of(*joints(4, 5, 12))),
+    FailureMode("vibration", 6, 6, any_of(*joints(6, 17, 18))),
+    FailureMode("guidance disturbed", 6, 3, any_of(*joints(7, 8, 10, 11))),
+    FailureMode("guidance strained", 4, 5, any_of(*joints(13, 14, 15))),
+    FailureMode("cosmetic", 2, 8, any_of(*joints(16))),
+)
+WELD_WEIGHT, WELD_COST = 12.35, 4.3 * (1000 / 2.6) ** (1 / 3)
+FRONT_SETTINGS = (5852, 6671, 0.273, 0.01, 6.7)
+
+
+def front_file(alpha: float) -> Path:
+    return Path(__file__).with_name(f"front-{alpha!r}.npz")
+
+
+class Wing(Problem):
+    """The 18 welded joints of a wing: how many welds each gets, and of what quality r.
+
+    Risk is the sum of eight failure modes' risk priority numbers. Weight, cost and the best `quality` of any weld
+    have fuzzy limits: each is fully met up to its value b, and not at all from 2b. The paper minimises
+    scalarize=z,weights=L. For the whole trade-off against alpha use alpha=0,objectives=reliability+satisfaction.
+
+    Source: Mohammadi Alashti, Nojavan and Mohammaditabar (2021), in Persian, on reliability-redundancy allocation
+    with fuzzy constraints and the risk of system failure.
+
+    Published: the structure, the modes' severity and detection, the laws of cost and weight, and the limits.
+    Assumed: which joints cause which mode, the constant `decay` and `least_quality`; our copy of the paper is
+    damaged there. Our results are therefore not comparable with the paper's.
+
+    Options:
+        alpha: How well each fuzzy limit must be met; its cut is b (2 - alpha).
+        weight_limit: b for weight = sum of n 12.35 e^(-decay r).
+        cost_limit: b for cost = sum of n 4.3 (-1000 / (2.6 ln r))^(1/3).
+        quality_limit: b for each r.
+        least_quality: The lower bound of r.
+        decay: How fast a weld's weight falls with its quality.
+    """
+
+    def __init__(
+        self,
+        *,
+        alpha: float = 0.5,
+        weight_limit: float = 5852,
+        cost_limit: float = 6671,
+        quality_limit: float = 0.273,
+        least_quality: float = 0.01,
+        decay: float = 6.7,
+    ) -> None:
+        check_range("weight_limit", weight_limit, 0)
+        check_range("cost_limit", cost_limit, 0)
+        check_range("least_quality", least_quality, 1e-9, 0.999)
+        check_range("quality_limit", quality_limit, least_quality, 0.999)
+        check_range("decay", decay, 0, 100)
+        limits = [
+            Limit.fuzzy(name, Membership.linear(b, 2 * b), alpha)
+            for name, b in (("weight", weight_limit), ("cost", cost_limit), ("quality", quality_limit))
+        ]
+        if limits[-1].at_most >= 1:
+            raise InputError("quality_limit * (2 - alpha) must be below 1. Lower the limit or raise alpha.")
+        super().__init__(
+            [Variable(name, 1, 50, integer=True) for name in JOINTS]
+            + [Variable(f"{name} r", least_quality, limits[-1].at_most) for name in JOINTS],
+            ["reliability", "risk"],
+            limits,
+        )
+        self.alpha, self.decay = float(alpha), float(decay)
+        self.settings = (weight_limit, cost_limit, quality_limit, least_quality, decay)
+        self.diagram, self.fmea = Diagram(STRUCTURE, parts=JOINTS), Fmea(MODES, JOINTS)
+
+    def _welds(self, X: Matrix) -> tuple[Matrix, Matrix]:
+        """A weld's cost and weight, but for their constants. numpy's logarithms are vectorised; numba's are not."""
+        r = X[:, len(JOINTS) :].copy()
+        return np.cbrt(np.log(r)), np.exp(r * -self.decay)
+
+    def model(self, X: Matrix) -> dict[str, Vector]:
+        Q, cost, weight, quality = _joints(X, *self._welds(X))
+        return {
+            "unreliability": self.diagram.unreliability(Q),
+            "risk": self.fmea.risk(Q),
+            "cost": cost,
+            "weight": weight,
+            "quality": quality,
+        }
+
+    def known_designs(self) -> Matrix | None:
+        file = front_file(self.alpha)
+        if self.settings != FRONT_SETTINGS or not set(self.objectives) <= {"reliability", "risk"} or not file.exists():
+            return None
+        with np.load(file) as stored:
+            return stored["X"]
+
+    def breakdown(self, x: Vector) -> Breakdown:
+        X = self.designs(x)
+        (n, r), (root, lightness) = X.reshape(2, -1), self._welds(X)
+        cost, weight = -WELD_COST * n / root[0], WELD_WEIGHT * n * lightness[0]
+        bill = [
+            Item(name, f"weld (r = {r[j]:.6g})", int(n[j]), {"cost": cost[j], "weight": weight[j]})
+            for j, name in enumerate(JOINTS)
+        ]
+        return Breakdown(STRUCTURE, dict(zip(JOINTS, (1 - r) ** n)), bill)
+
+
+@kernel
+def _joints(X: Matrix, root: Matrix, lightness: Matrix) -> tuple[Matrix, Vector, Vector, Vector]:
+    count = root.shape[1]
+    Q, cost, weight, quality = np.empty(root.shape), np.empty(len(X)), np.empty(len(X)), np.empty(len(X))
+    for i in range(len(X)):
+        costs = weights = best = 0.0
+        for j in range(count):
+            n, r = X[i, j], X[i, count + j]
+            q, power = 1.0, 1 - r
+            for bit in range(6):  # (1 - r)^n by squaring, for n below 64
+                q *= power if int(n) >> bit & 1 else 1.0
+                power *= power
+            Q[i, j] = q
+            costs, weights, best = costs - n / root[i, j], weights + n * lightness[i, j], max(best, r)
+        cost[i], weight[i], quality[i] = WELD_COST * costs, WELD_WEIGHT * weights, best
+    return Q, cost, weight, quality
