@@ -12,10 +12,11 @@ from pymoo.util.display.multi import MultiObjectiveOutput
 from pymoo.util.display.single import SingleObjectiveOutput
 from pymoo.util.optimum import filter_optimum
 
-from rrapfw.arrays import Matrix
+from rrapfw.arrays import Indices, Matrix, Vector
 from rrapfw.errors import check_range
-from rrapfw.kernels import new_stream, snap
-from rrapfw.kernels.designs import HALF_STEP, mark_invalid
+from rrapfw.kernels import new_stream
+from rrapfw.kernels.designs import HALF_STEP, mark_invalid, snap
+from rrapfw.kernels.ranking import survive
 from rrapfw.plain import as_problem
 from rrapfw.starts import read_start
 
@@ -30,7 +31,7 @@ class ArrayAlgorithm(Algorithm):
     A pymoo `Population` is built only when something reads `pop`, `opt` or `off`.
 
     Attributes:
-        X: The current population, with its objectives `F` and constraints `G`; `update` sets all three.
+        X: The current population, with its objectives `F` and constraints `G`; empty until `update` sets them.
         lower: With `upper`, the box to search. An integer's range is half a step wider at each end, so that its
             end values get their share after rounding.
         integer: True for each integer variable.
@@ -49,8 +50,9 @@ class ArrayAlgorithm(Algorithm):
         if pop_size is not None:
             check_range("pop_size", pop_size, 2, MAX_POPULATION, whole=True)
         self._built: dict[str, Any] = {}
+        self._batch: tuple[Matrix, Matrix, Matrix] | None = None
         super().__init__()
-        self.pop_size = pop_size
+        self.pop_size = pop_size or 0
 
     def prepare(self) -> None:
         """Override this to set up what depends on the problem. Raise `InputError` to refuse the problem."""
@@ -65,6 +67,14 @@ class ArrayAlgorithm(Algorithm):
         A design that gave NaN or infinity has 1e30 throughout. By default the batch becomes the population.
         """
         self.X, self.F, self.G = X, F, G
+
+    def keep_best(self, X: Matrix, F: Matrix, G: Matrix, count: int) -> tuple[Indices, Vector]:
+        """Make the best `count` of the population and a batch the new population, by NSGA-II's rule.
+
+        It comes sorted by front. Returns each member's front, from 0, and crowding distance.
+        """
+        self.X, self.F, self.G, rank, distance = survive(self.X, self.F, self.G, X, F, G, count)
+        return rank, distance
 
     def sample(self, count: int) -> Matrix:
         """`count` designs, uniform in the box."""
@@ -82,7 +92,7 @@ class ArrayAlgorithm(Algorithm):
         self.budget = int(limit) if limit is not None and math.isfinite(limit) else None
         self.stream = new_stream(self.random_state)
         self.start = None if self.start is None else read_start(target, self.start)
-        self._batch: tuple[Matrix, Matrix, Matrix] | None = None
+        self.X, self.F, self.G = (np.empty((0, n)) for n in (target.n_var, target.n_obj, target.n_ieq_constr))
         if self.display.output is None:
             self.display.output = MultiObjectiveOutput() if problem.n_obj > 1 else SingleObjectiveOutput()
         self.prepare()
@@ -90,7 +100,7 @@ class ArrayAlgorithm(Algorithm):
     def _ask(self) -> Matrix:
         if self._batch is None and (self.pop_size or self.start is not None):
             given = np.empty((0, len(self.lower))) if self.start is None else self.start
-            return np.vstack([given, self.sample(max((self.pop_size or 0) - len(given), 0))])
+            return np.vstack([given, self.sample(max(self.pop_size - len(given), 0))])
         X = np.ascontiguousarray(self.propose(), dtype=float)
         if X.size and (X.ndim != 2 or X.shape[1] != len(self.lower)):
             raise ValueError(f"propose() must return a matrix with {len(self.lower)} columns, not shape {X.shape}")
@@ -146,13 +156,14 @@ class ArrayAlgorithm(Algorithm):
 
     def _population(self, name: str) -> Population | None:
         if name not in self._built:
-            if getattr(self, "_batch", None) is None:
+            if self._batch is None:
                 return None
             if name == "opt":
                 self._built[name] = filter_optimum(self.pop, least_infeasible=True)
             else:
-                kept = [getattr(self, key, None) for key in "XFG"]
-                X, F, G = kept if name == "pop" and all(a is not None for a in kept) else self._batch  # type: ignore[misc]
+                X, F, G = self._batch
+                if name == "pop" and 0 < len(self.X) == len(self.F) == len(self.G):
+                    X, F, G = self.X, self.F, self.G
                 self._built[name] = Population.new(X=self.snap(X), F=F.copy(), G=G.copy())
         return self._built[name]
 

@@ -9,7 +9,6 @@ from pymoo.core.algorithm import Algorithm
 from rrapfw.algorithm import ArrayAlgorithm
 from rrapfw.arrays import Matrix, Vector
 from rrapfw.embedded import Embedded
-from rrapfw.kernels import survivors, violation
 
 EVALS_A_SUBPROBLEM = 2000
 MOST_SUBPROBLEMS = 50
@@ -45,8 +44,6 @@ class Decomposed(ArrayAlgorithm):
         inner = count - m
         evenly = (np.arange(inner) + 1) / (inner + 1)
         self.weights = np.column_stack([evenly, 1 - evenly]) if m == 2 else self.random_state.dirichlet([2] * m, inner)
-        self.X, self.F = np.empty((0, self.problem.n_var)), np.empty((0, m))
-        self.G = np.empty((0, self.problem.n_ieq_constr))
         self.given, self.start, self.solved = self.start, None, 0
         self.current = self._subproblem()
 
@@ -69,6 +66,4 @@ class Decomposed(ArrayAlgorithm):
 
     def update(self, X: Matrix, F: Matrix, G: Matrix) -> None:
         self.current.update(X, F, G)
-        X, F, G = np.vstack([self.X, X]), np.vstack([self.F, F]), np.vstack([self.G, G])
-        kept = survivors(F, violation(F, G), KEPT)[0]
-        self.X, self.F, self.G = X[kept], F[kept], G[kept]
+        self.keep_best(X, F, G, KEPT)

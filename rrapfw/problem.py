@@ -10,7 +10,7 @@ from pymoo.core.problem import Problem as PymooProblem
 
 from rrapfw.arrays import Matrix, Vector
 from rrapfw.errors import InputError
-from rrapfw.kernels import snap
+from rrapfw.kernels.designs import snap
 from rrapfw.layout import Breakdown, Layout
 from rrapfw.limits import Limit, Variable
 from rrapfw.scoring import Scoring

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from rrapfw import ArrayAlgorithm, Indices, Matrix, Vector, check_range
-from rrapfw.kernels import kernel, offspring, survivors, violation
+from rrapfw import ArrayAlgorithm, Matrix, check_range
+from rrapfw.kernels import offspring
 
 
 class Nsga2(ArrayAlgorithm):
@@ -39,10 +39,8 @@ class Nsga2(ArrayAlgorithm):
         self.mutation, self.mutation_eta = mutation, mutation_eta
 
     def prepare(self) -> None:
-        n_var = self.problem.n_var
-        mutation = min(1 / n_var, 0.5) if self.mutation is None else self.mutation
+        mutation = min(1 / self.problem.n_var, 0.5) if self.mutation is None else self.mutation
         self.settings = np.array([self.crossover, self.crossover_eta, mutation, self.mutation_eta], dtype=float)
-        self.X, self.F, self.G = (np.empty((0, n)) for n in (n_var, self.problem.n_obj, self.problem.n_ieq_constr))
 
     def propose(self) -> Matrix:
         return offspring(
@@ -54,24 +52,4 @@ class Nsga2(ArrayAlgorithm):
             X = self.snap(X)
             distinct = np.sort(np.unique(X, axis=0, return_index=True)[1]) if self.integer.all() else slice(None)
             X, F, G = X[distinct], F[distinct], G[distinct]
-        self.X, self.F, self.G, self.rank, self.distance = _survive(self.X, self.F, self.G, X, F, G, self.pop_size)
-
-
-@kernel
-def _pick(parents: Matrix, children: Matrix, rows: Indices) -> Matrix:
-    picked = np.empty((len(rows), parents.shape[1]))
-    for i in range(len(rows)):
-        source, row = (parents, rows[i]) if rows[i] < len(parents) else (children, rows[i] - len(parents))
-        for j in range(picked.shape[1]):
-            picked[i, j] = source[row, j]
-    return picked
-
-
-@kernel
-def _survive(
-    X: Matrix, F: Matrix, G: Matrix, new_X: Matrix, new_F: Matrix, new_G: Matrix, count: int
-) -> tuple[Matrix, Matrix, Matrix, Indices, Vector]:
-    everyone = np.arange(len(X) + len(new_X))
-    both = _pick(F, new_F, everyone)
-    rows, rank, distance = survivors(both, violation(both, _pick(G, new_G, everyone)), count)
-    return _pick(X, new_X, rows), _pick(F, new_F, rows), _pick(G, new_G, rows), rank, distance
+        self.rank, self.distance = self.keep_best(X, F, G, self.pop_size)

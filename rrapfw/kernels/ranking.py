@@ -4,6 +4,8 @@ import numpy as np
 
 from rrapfw.arrays import Indices, Matrix, Vector
 from rrapfw.kernels.compiler import kernel
+from rrapfw.kernels.designs import violation
+from rrapfw.kernels.stream import uniform
 
 
 @kernel
@@ -212,3 +214,49 @@ def survivors(F: Matrix, excess: Vector, count: int) -> tuple[Indices, Indices, 
             kept_rank[first + p], kept_distance[first + p] = rank[rows[first + p]], distance[order[p]]
         first = last
     return rows, kept_rank, kept_distance
+
+
+@kernel
+def dominates(F: Matrix, excess: Vector, a: int, b: int) -> bool:
+    """Whether row a beats row b: by less violation or, if both are feasible, by Pareto dominance."""
+    if excess[a] > 0 or excess[b] > 0:
+        return excess[a] < excess[b]
+    no_worse, better = True, False
+    for k in range(F.shape[1]):
+        no_worse &= F[a, k] <= F[b, k]
+        better |= F[a, k] < F[b, k]
+    return no_worse and better
+
+
+@kernel
+def best_along(F: Matrix, stream: Indices) -> int:
+    """The row with the least sum of objectives under random weights, each objective scaled to its range."""
+    total = np.zeros(len(F))
+    for k in range(F.shape[1]):
+        low = high = F[0, k]
+        for i in range(len(F)):
+            low, high = min(low, F[i, k]), max(high, F[i, k])
+        weight = -np.log(1 - uniform(stream)) / (high - low) if high > low else 0.0
+        for i in range(len(F)):
+            total[i] += weight * F[i, k]
+    return int(total.argmin())
+
+
+@kernel
+def _pick(parents: Matrix, children: Matrix, rows: Indices) -> Matrix:
+    picked = np.empty((len(rows), parents.shape[1]))
+    for i in range(len(rows)):
+        source, row = (parents, rows[i]) if rows[i] < len(parents) else (children, rows[i] - len(parents))
+        for j in range(picked.shape[1]):
+            picked[i, j] = source[row, j]
+    return picked
+
+
+@kernel
+def survive(
+    X: Matrix, F: Matrix, G: Matrix, new_X: Matrix, new_F: Matrix, new_G: Matrix, count: int
+) -> tuple[Matrix, Matrix, Matrix, Indices, Vector]:
+    everyone = np.arange(len(X) + len(new_X))
+    both = _pick(F, new_F, everyone)
+    rows, rank, distance = survivors(both, violation(both, _pick(G, new_G, everyone)), count)
+    return _pick(X, new_X, rows), _pick(F, new_F, rows), _pick(G, new_G, rows), rank, distance

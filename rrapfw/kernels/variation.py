@@ -75,7 +75,7 @@ def offspring(
     # The gap to the next mutated variable is geometric, so the others cost no random number.
     rate = 1 / math.log1p(-mutation) if mutation > 0 else -np.inf
     skip = math.log(1 - uniform(stream)) * rate
-    made, drawn = np.int64(0), 0
+    made, drawn = np.int64(0), 0  # below, adding 0.0 turns the -0.0 of rounding into 0.0
     for _ in range(ATTEMPTS * (count + 1) // 2):
         for child in range(made, made + 2):
             a = b = 0
@@ -103,8 +103,8 @@ def offspring(
                 near = 0.5 * (low + high - gap * _spread(u - side, gap, low - lower[j], cross_exponent))
                 far = 0.5 * (low + high + gap * _spread(u - side, gap, upper[j] - high, cross_exponent))
                 near, far = max(near, lower[j]), min(far, upper[j])
-                children[made + side, j] = np.rint(near) if integer[j] else near
-                children[made + 1 - side, j] = np.rint(far) if integer[j] else far
+                children[made + side, j] = np.rint(near) + 0.0 if integer[j] else near
+                children[made + 1 - side, j] = np.rint(far) + 0.0 if integer[j] else far
 
         while skip < 2 * d:
             child, j = made + int(skip) // d, int(skip) % d
@@ -114,7 +114,7 @@ def offspring(
                 new = min(max(_mutate(old, lower[j], upper[j], mutate_exponent, u), lower[j]), upper[j])
                 if integer[j] and np.rint(new) == old:
                     new = old - 1 if old + 1 > upper[j] or (u <= 0.5 and old - 1 >= lower[j]) else old + 1
-                children[child, j] = np.rint(new) if integer[j] else new
+                children[child, j] = np.rint(new) + 0.0 if integer[j] else new
         skip -= 2 * d
 
         first = made

@@ -1,0 +1,10 @@
+"""Our own black-box algorithm."""
+
+from collections.abc import Callable
+
+import rrapfw
+
+
+@rrapfw.hookimpl
+def rrapfw_register_algorithms(register: Callable[..., None]) -> None:
+    register("memetic", "rrapfw_memetic.algorithm:Memetic", summary="Adaptive moves and local models; the one to beat")
