@@ -1,0 +1,147 @@
+"""Shares the budget between the moves and the local models."""
+
+import numpy as np
+
+from rrapfw import ArrayAlgorithm, Indices, Matrix, Vector
+from rrapfw.kernels import fingerprint, kernel, remember, violation
+from rrapfw_memetic.elite import Elite
+from rrapfw_memetic.linkage import Linkage
+from rrapfw_memetic.moves import MOVES, ON_COUNTS, ON_REALS, breed
+from rrapfw_memetic.newton import Newton
+
+HISTORY = 100
+MEMORY = 0.95  # of a move's record, a generation
+EXPLORATION = 0.2  # the share of children whose move is chosen evenly
+MODEL_SHARE = 0.75  # the most of the budget that a local model may use
+MOST_REMEMBERED = 200_000
+
+
+class Memetic(ArrayAlgorithm):
+    """Our own algorithm: a black box that uses what is true of all reliability-redundancy problems.
+
+    It breeds from the front, by moves that it chooses by their recent gain in hypervolume, and never evaluates a
+    design twice. With one objective, sequential quadratic programming brings the reals onto the active limits.
+    With integers alone, it tests whether the problem is a sum over groups of variables, and if so combines each
+    group's best. Every evaluation that these models need is counted.
+
+    Options:
+        pop_size: Children a generation.
+    """
+
+    def __init__(self, *, pop_size: int = 40) -> None:
+        super().__init__(pop_size=pop_size)
+
+    def prepare(self) -> None:
+        self.low, self.high = self.snap(np.array([self.lower, self.upper]))
+        self.counts, self.reals = np.flatnonzero(self.integer), np.flatnonzero(~self.integer & (self.high > self.low))
+        self.usable = np.ones(MOVES)
+        self.usable[list(ON_COUNTS)], self.usable[list(ON_REALS)] = len(self.counts) > 0, len(self.reals) > 0
+        self.gained, self.tried = np.zeros(MOVES), np.ones(MOVES)
+        self.history = np.zeros((1, len(self.low)))
+        self.elite = Elite(len(self.low), self.problem.n_obj, self.random_state)
+        self.seen, self.marks = np.zeros(1024, dtype=np.uint64), 0
+        self.known: dict[int, Vector] = {}
+        self.spent = self.spent_on_model = 0
+        self.asked: Indices | None = None
+        self.parents = np.empty((0, len(self.low)))
+        self.model: Newton | Linkage | None = None
+        if not len(self.reals):
+            self.model = Linkage(self.low, self.high, self.problem.n_obj, int(0.6 * (self.budget or 20_000)))
+        elif self.problem.n_obj == 1:
+            self.model = Newton(self.low, self.high, self.counts, self.reals, self.random_state)
+
+    def sample(self, count: int) -> Matrix:
+        """Half are uniform. In the rest all counts are alike, and few, and all reals alike: as good designs are."""
+        rng, X = self.random_state, super().sample(count)
+        shares = (X - self.lower) / (self.upper - self.lower + 1e-300)
+        level = np.where(self.integer, rng.random((count, 1)) ** 2, (1.3 * rng.random((count, 1))).clip(max=1))
+        shares[::2] = (level * (1 + 0.2 * (shares - 0.5) * self.integer))[::2]
+        X = self.snap(self.lower + shares * (self.upper - self.lower))
+        return X[np.sort(np.unique(X, axis=0, return_index=True)[1])]
+
+    def propose(self) -> Matrix:
+        if len(X := self._from_model()):
+            return X
+        X = self._from_moves()
+        for effort in (10, 1000):
+            if len(X) < self.pop_size / 2:  # a small space is running out near the front: look at what is left of it
+                rest = self.snap(super().sample(min(effort * self.pop_size, 10**6 // len(self.low) + 1)))
+                X = np.vstack([X, rest[self._unseen(rest)[0]]])
+                self.parents = X[:0]
+        return X
+
+    def _make_room(self, count: int) -> None:
+        self.marks += count
+        if 2 * self.marks > len(self.seen):
+            self.marks = np.count_nonzero(self.seen) + count
+            self.seen = _rehash(self.seen, np.zeros(1 << int(4 * self.marks).bit_length(), dtype=np.uint64))
+
+    def _unseen(self, X: Matrix) -> tuple[np.ndarray, Indices]:
+        self._make_room(len(X))
+        return _sight(X, self.seen)
+
+    def _from_moves(self) -> Matrix:
+        rates = self.usable * (self.gained / self.tried + 1e-300)
+        chances = (1 - EXPLORATION) * rates / rates.sum() + EXPLORATION * self.usable / self.usable.sum()
+        moves = chances.cumsum().searchsorted(self.random_state.random(self.pop_size) * (1 - 1e-12), side="right")
+        self._make_room(len(moves))
+        elite = self.elite
+        members = elite.X[: elite.size], elite.F, elite.scale, elite.owners, elite.ends
+        X, parents, self.moves = breed(
+            *members, self.history, moves, self.counts, self.reals, self.low, self.high, self.seen, self.stream
+        )
+        self.parents = elite.X[parents]
+        return X
+
+    def _from_model(self) -> Matrix:
+        elite, budget = self.elite, self.budget or 20_000
+        feasible = elite.is_front or elite.excess[0] <= 0
+        if not self.model or not feasible or self.spent < budget / 20 or self.spent_on_model > MODEL_SHARE * self.spent:
+            return self.X[:0]
+        leader = elite.ends[0]
+        X = self.snap(self.model.propose(elite.X[leader], elite.F[leader, 0]))
+        if not len(X):
+            return X
+        new, self.asked = self._unseen(X)
+        self.spent_on_model += np.count_nonzero(new)
+        self.parents = X[:0]
+        if not new.any():
+            self._answer_model()
+        return X[new]
+
+    def _answer_model(self) -> None:
+        if self.model and self.asked is not None:
+            self.model.update(np.array([self.known[key] for key in self.asked.tolist()]))
+            self.asked = None
+
+    def update(self, X: Matrix, F: Matrix, G: Matrix) -> None:
+        self.spent += len(X)
+        if len(self.known) > MOST_REMEMBERED:
+            self.model, self.known = None, {}
+        if self.model or not self.elite.size:
+            self.known.update(zip(self._unseen(X)[1].tolist(), np.hstack([F, G])))
+            self._answer_model()
+        gains = self.elite.add(X, F, violation(F, G))
+        self.keep_best(X, F, G, 100)
+        if len(self.parents) == len(X):
+            # The square root keeps one lucky child from deciding the next thousand.
+            self.gained = MEMORY * self.gained + np.bincount(self.moves, np.sqrt(gains), MOVES)
+            self.tried = MEMORY * self.tried + np.bincount(self.moves, minlength=MOVES) + 0.01
+            self.history = np.vstack([(X - self.parents)[gains > 0], self.history])[:HISTORY]
+
+
+@kernel
+def _sight(X: Matrix, seen: Indices) -> tuple[np.ndarray, Indices]:
+    new, keys = np.empty(len(X), np.bool_), np.empty(len(X), np.uint64)
+    for i in range(len(X)):
+        keys[i] = fingerprint(X, i)
+        new[i] = remember(seen, keys[i])
+    return new, keys
+
+
+@kernel
+def _rehash(old: Indices, new: Indices) -> Indices:
+    for key in old:
+        if key:
+            remember(new, key)
+    return new
