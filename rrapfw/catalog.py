@@ -3,7 +3,6 @@
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any, Literal
 
 from pymoo.core.algorithm import Algorithm
@@ -35,7 +34,6 @@ class Origin:
     spec: str
     name: str
     options: dict[str, str]
-    file: Path | None
     objectives: str
     constraints: bool
     structured: bool
@@ -71,13 +69,20 @@ def own_options(entry: Entry) -> dict[str, Option]:
     return dict(list(options.items())[1:]) if entry.kind == "format" else options
 
 
+def resolve(kind: str, spec: Spec) -> tuple[dict[str, Any], dict[str, Any], Origin]:
+    """The factory's arguments, the common options and the origin, with nothing built yet."""
+    entry, own = spec.entry, own_options(spec.entry)
+    known = own | {name: option for name, option in COMMON[kind].items() if name not in own}
+    given = convert_all(spec.name, entry.load(), known, spec.options)
+    common = {name: value for name, value in given.items() if name in COMMON[kind] and name not in own}
+    resolved = {name: as_text(value) for name, value in ({n: o.default for n, o in known.items()} | given).items()}
+    origin = Origin(str(spec), spec.name, resolved, entry.objectives, entry.constraints, entry.structured)
+    return {name: value for name, value in given.items() if name not in common}, common, origin
+
+
 def _build(kind: str, spec: Spec, expected: type) -> tuple[Any, dict[str, Any], Origin]:
     entry, factory = spec.entry, spec.entry.load()
-    own = own_options(entry)
-    known = own | {name: option for name, option in COMMON[kind].items() if name not in own}
-    given = convert_all(spec.name, factory, known, spec.options)
-    common = {name: value for name, value in given.items() if name in COMMON[kind] and name not in own}
-    arguments = {name: value for name, value in given.items() if name not in common}
+    arguments, common, origin = resolve(kind, spec)
     try:
         made = factory(spec.file, **arguments) if entry.kind == "format" else factory(**arguments)
     except InputError as error:
@@ -86,13 +91,11 @@ def _build(kind: str, spec: Spec, expected: type) -> tuple[Any, dict[str, Any], 
         raise InputError(f"{spec} could not be set up by {entry.plugin}: {describe(error)}") from error
     if not isinstance(made, expected):
         raise InputError(f"{spec.name} gave a {type(made).__name__}, not a pymoo {expected.__name__}. Return one.")
-    resolved = {name: as_text(value) for name, value in ({n: o.default for n, o in known.items()} | given).items()}
-    origin = Origin(str(spec), spec.name, resolved, spec.file, entry.objectives, entry.constraints, entry.structured)
     return made, common, origin
 
 
 def origin_of(thing: object) -> Origin:
     """The origin of a problem or algorithm; one that was not made from a spec goes by its class."""
     name = type(getattr(thing, "wrapped", thing)).__name__
-    plain = Origin(name, name, {}, None, "any", True, getattr(thing, "structured", False))
+    plain = Origin(name, name, {}, "any", True, getattr(thing, "structured", False))
     return getattr(thing, "rrapfw_origin", plain)

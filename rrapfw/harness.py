@@ -16,7 +16,7 @@ from pymoo.util.display.single import SingleObjectiveOutput
 
 from rrapfw.algorithm import ArrayAlgorithm
 from rrapfw.arrays import Matrix
-from rrapfw.catalog import get_algorithm, get_problem, origin_of
+from rrapfw.catalog import Origin, get_algorithm, get_problem, origin_of
 from rrapfw.decomposed import Decomposed
 from rrapfw.embedded import give_start
 from rrapfw.errors import InputError, check_range, describe
@@ -71,6 +71,14 @@ def solve(
     return _run(target, get_algorithm("memetic"), *settings)
 
 
+def check_capabilities(problem: Problem, algorithm: Origin) -> None:
+    name = origin_of(problem).spec
+    if not problem.n_var:
+        raise InputError(f"{name} leaves nothing to choose. Use: rrapfw analyze {name}")
+    if problem.n_ieq_constr and not algorithm.constraints:
+        raise InputError(f"{algorithm.spec} takes no constraints, but {name} has limits. Use memetic or nsga2.")
+
+
 def pair(problem: Problem, algorithm: Algorithm, meter: Meter, evals: int, seed: int) -> Algorithm:
     """A copy of the algorithm, set up for the problem. A pair that cannot work is an `InputError`."""
     if not isinstance(algorithm, Algorithm):
@@ -78,10 +86,7 @@ def pair(problem: Problem, algorithm: Algorithm, meter: Meter, evals: int, seed:
     origin, name = origin_of(algorithm), origin_of(problem).spec
     if algorithm.problem is not None:
         raise InputError(f"this {origin.spec} has been set up for a problem already. Pass a new one.")
-    if not problem.n_var:
-        raise InputError(f"{name} leaves nothing to choose. Use: rrapfw analyze {name}")
-    if problem.n_ieq_constr and not origin.constraints:
-        raise InputError(f"{origin.spec} takes no constraints, but {name} has limits. Use memetic or nsga2.")
+    check_capabilities(problem, origin)
     algorithm = copy.deepcopy(algorithm)
     start = getattr(algorithm, "start", None)
     if problem.n_obj > 1 and (origin.objectives == "one" or isinstance(algorithm.output, SingleObjectiveOutput)):
@@ -128,7 +133,7 @@ def _run(
     began = time.perf_counter()
     try:
         with event.install_timer("numba:compiler_lock", compiling.append):
-            _drive(algorithm, meter)
+            drive(algorithm, meter)
     except BaseException as error:
         # Inside a kernel, Ctrl-C surfaces as the cause of a SystemError.
         if not _caused_by_interrupt(error):
@@ -162,7 +167,7 @@ def _run(
     return result
 
 
-def _drive(algorithm: Any, meter: Meter) -> None:
+def drive(algorithm: Any, meter: Meter) -> None:
     try:
         if isinstance(algorithm, ArrayAlgorithm):
             algorithm._initialize()

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from rrapfw.arrays import Matrix, Vector
-from rrapfw.reliability.structure import Structure
+from rrapfw.reliability import Diagram, Structure
 
 
 @dataclass(frozen=True)
@@ -53,11 +53,15 @@ class Item:
 
 @dataclass(frozen=True)
 class Breakdown:
-    """One design taken apart: its structure, the unreliability of each name in it, and what to buy."""
+    """One design taken apart: its structure, the unreliability of each name in it, and what to buy.
+
+    A problem that has built the structure's `diagram` already may pass it on.
+    """
 
     structure: Structure
     unreliability: Mapping[str, float]
     bill: Sequence[Item] = ()
+    diagram: Diagram | None = None
 
 
 def decimal_scale(amounts: Vector) -> float | None:

@@ -1,6 +1,7 @@
 """Finds the installed plugins and keeps the names that they register."""
 
 import contextlib
+import copy
 import functools
 import importlib
 import importlib.metadata
@@ -162,14 +163,28 @@ def registry() -> Registry:
     return found
 
 
-def register_problem(name: str, factory: Callable[..., Any] | str, summary: str = "") -> None:
-    """Give a problem a name in this program and in the workers of its studies, with no packaging."""
-    registry().add(_entry("problem", name, factory, LOCAL, summary, {}))
+@dataclass(frozen=True)
+class Copies:
+    """The factory of an object that was registered ready-made."""
+
+    original: Any
+
+    def __call__(self) -> Any:
+        return copy.deepcopy(self.original)
 
 
-def register_algorithm(name: str, factory: Callable[..., Any] | str, summary: str = "", **capabilities: Any) -> None:
-    """Give an algorithm a name in this program and in the workers of its studies, with no packaging."""
-    registry().add(_entry("algorithm", name, factory, LOCAL, summary, capabilities))
+def _as_factory(thing: Any) -> Callable[..., Any] | str:
+    return thing if callable(thing) or isinstance(thing, str) else Copies(thing)
+
+
+def register_problem(name: str, factory: Any, summary: str = "") -> None:
+    """Give a problem, or a factory of problems, a name in this program and in the workers of its studies."""
+    registry().add(_entry("problem", name, _as_factory(factory), LOCAL, summary, {}))
+
+
+def register_algorithm(name: str, factory: Any, summary: str = "", **capabilities: Any) -> None:
+    """Give an algorithm, or a factory of algorithms, a name in this program and in the workers of its studies."""
+    registry().add(_entry("algorithm", name, _as_factory(factory), LOCAL, summary, capabilities))
 
 
 def register_indicator(name: str, function: Callable[..., float], summary: str = "", **capabilities: Any) -> None:

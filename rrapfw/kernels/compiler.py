@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 import numba
+from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -18,3 +19,22 @@ def kernel(function: Function) -> Function:
         return numba.njit(cache=True, error_model="numpy")(function)
     except RuntimeError:
         return numba.njit(error_model="numpy")(function)
+
+
+def on_compiling(notify: Callable[[bool], None]) -> None:
+    """Call `notify(True)` when numba starts to compile a kernel, and `notify(False)` when it is done."""
+
+    class Listener(event.Listener):
+        depth = 0  # one kernel's compilation sets off those of the kernels that it calls
+
+        def on_start(self, _: object) -> None:
+            self.depth += 1
+            if self.depth == 1:
+                notify(True)
+
+        def on_end(self, _: object) -> None:
+            self.depth -= 1
+            if not self.depth:
+                notify(False)
+
+    event.register("numba:compile", Listener())

@@ -1,6 +1,7 @@
-"""Tables as people save them: CSV in any common encoding, delimiter and number format, or xlsx."""
+"""Files as people save them: CSV in any common encoding, delimiter and number format; xlsx; and TOML."""
 
 from rrapfw.tables.files import read_text
 from rrapfw.tables.table import Table, column_key, read_table
+from rrapfw.tables.toml import Section, read_toml
 
-__all__ = ["Table", "column_key", "read_table", "read_text"]
+__all__ = ["Section", "Table", "column_key", "read_table", "read_text", "read_toml"]

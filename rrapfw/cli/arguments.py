@@ -1,0 +1,82 @@
+"""The arguments that several commands share."""
+
+import argparse
+import math
+import re
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+from rrapfw.errors import InputError
+
+if TYPE_CHECKING:
+    from rrapfw.arrays import Vector
+    from rrapfw.problem import Problem
+
+
+def add_json(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="print JSON")
+
+
+def add_problem_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--limit", action="append", default=[], metavar="NAME=VALUE", help="a limit; may be repeated")
+    parser.add_argument("--objectives", metavar="A+B", help="the measures to optimise, such as reliability+cost")
+    parser.add_argument("--time", help="the mission time of a file, such as 5y, 90d or 1000h")
+
+
+def pairs(flag: str, texts: Sequence[str]) -> dict[str, float]:
+    """`name=value` arguments; a value may be a percentage."""
+    found: dict[str, float] = {}
+    for text in texts:
+        name, value = [*re.split("[<>]?=", text, maxsplit=1), ""][:2]
+        try:
+            number = float(value.strip()[:-1] + "e-2" if value.strip().endswith("%") else value)
+        except ValueError:
+            number = math.nan
+        if not name.strip() or math.isnan(number):
+            raise InputError(f"{flag} {text}: write NAME=NUMBER, as in {flag} cost=130.")
+        if ("<=" if name.strip() in ("reliability", "satisfaction") else ">=") in text:
+            raise InputError(f"{flag} {text}: reliability can only be bounded from below, and resources from above.")
+        if name.strip() in found:
+            raise InputError(f"{flag} names {name} twice. Keep one.")
+        found[name.strip()] = number
+    return found
+
+
+def problem_spec(text: str, arguments: argparse.Namespace) -> str:
+    """The spec string with the flags joined in. For a built-in problem, --limit cost=9 is its option cost_limit."""
+    from rrapfw.catalog import own_options
+    from rrapfw.options import as_text
+    from rrapfw.spec import parse
+
+    options: dict[str, Any] = {}
+    if limits := pairs("--limit", arguments.limit):
+        if "limit" in own_options(parse("problem", text).entry):
+            options["limit"] = [f"{name}={as_text(value)}" for name, value in limits.items()]
+        else:
+            options |= {f"{name}_limit": value for name, value in limits.items()}
+    if arguments.objectives is not None:
+        options["objectives"] = re.split("[+,]", arguments.objectives)
+    if arguments.time is not None:
+        options["time"] = arguments.time
+    return str(parse("problem", text, options))
+
+
+def read_problem(text: str, arguments: argparse.Namespace) -> "Problem":
+    from rrapfw.catalog import get_problem
+    from rrapfw.plain import as_problem
+
+    return as_problem(get_problem(problem_spec(text, arguments)))
+
+
+def read_design(problem: "Problem", text: str) -> "Vector":
+    values = []
+    for item in re.split(r"\s*,\s*|\s+", text.strip("[] ")) if text.strip() else ():
+        try:
+            values.append(float(item))
+        except ValueError:
+            raise InputError(f"{item!r} in the design is not a number. Write numbers with commas between.") from None
+    design = problem.designs(values)[0]
+    for variable, value in zip(problem.variables, values):
+        if variable.integer and not value.is_integer():
+            raise InputError(f"{variable.name} must be a whole number, not {value:g}.")
+    return design

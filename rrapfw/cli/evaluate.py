@@ -1,0 +1,32 @@
+"""Evaluate one design."""
+
+import argparse
+
+from rrapfw.cli.arguments import add_json, add_problem_options, read_design, read_problem
+from rrapfw.cli.terminal import working, write, write_json, write_table
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("problem", metavar="PROBLEM", help="a spec string or a file")
+    parser.add_argument("design", metavar="DESIGN", help="its values, such as 4,2,3,3,2,4")
+    add_problem_options(parser)
+    add_json(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from rrapfw.readable import number
+    from rrapfw.result import finite
+
+    with working():
+        problem = read_problem(arguments.problem, arguments)
+        x = read_design(problem, arguments.design)
+        values = {name: finite(column[0]) for name, column in problem.measure(x).items()}
+        violations = {name: finite(amount) for name, amount in problem.violations(x).items()}
+    feasible = not violations and all(values[name] is not None for name in problem.objectives)
+    if arguments.json:
+        write_json({"values": values, "feasible": feasible, "violations": violations})
+        return 0
+    write_table(arguments.problem, ["", ""], [[name, number(value, name)] for name, value in values.items()], labels=1)
+    causes = [f"{limit} is broken by {number(violations[limit.name])}" for limit in problem.limits if limit.name in violations]
+    write("Feasible." if feasible else f"Infeasible: {'; '.join(causes) or 'an objective is NaN or infinite'}.")
+    return 0

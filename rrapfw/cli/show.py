@@ -1,0 +1,83 @@
+"""Describe a problem, an algorithm or an indicator: its variables, limits, options, source and assumptions."""
+
+import argparse
+import inspect
+import re
+
+from rrapfw.cli.arguments import add_problem_options, read_problem
+from rrapfw.cli.terminal import working, write, write_table
+from rrapfw.errors import InputError, suggest
+from rrapfw.options import REQUIRED, as_text, wanted
+from rrapfw.registry import Entry, registry
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("name", metavar="NAME", help="a name, a spec string or a file")
+    add_problem_options(parser)
+
+
+def kinds_of(text: str, kinds: tuple[str, ...]) -> list[str]:
+    """What a name may stand for: `random` is both a problem and an algorithm."""
+    from rrapfw.catalog import resolve
+    from rrapfw.spec import parse
+
+    name = text.partition(":")[0]
+    found = [kind for kind in kinds if name in registry().entries[kind]]
+    if len(found) > 1 and name != text:
+        errors = {}
+        for kind in found:
+            try:
+                resolve(kind, parse(kind, text))
+            except InputError as error:
+                errors[kind] = error
+        return [kind for kind in found if kind not in errors] or found
+    if found:
+        return found
+    if re.search(r"\.py(:|$)", text):
+        from pymoo.core.problem import Problem
+
+        factory = parse("algorithm", text).entry.load()
+        is_problem = issubclass(factory, Problem) if inspect.isclass(factory) else isinstance(factory(), Problem)
+        return ["problem" if is_problem else "algorithm"]
+    if re.search(r"[./\\]", name) and not name.startswith(("pymoo.", "rrap.")):
+        return ["problem"]
+    names = sorted({known for kind in kinds for known in registry().entries[kind]})
+    raise InputError(f"unknown name {name!r}. {suggest(name, names)}" + " See also rrapfw list." * bool(registry().broken))
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from rrapfw.catalog import get_algorithm
+    from rrapfw.spec import parse
+
+    for kind in kinds_of(arguments.name, ("problem", "algorithm", "indicator")):
+        entry = parse(kind, arguments.name).entry
+        with working():
+            problem = read_problem(arguments.name, arguments) if kind == "problem" else None
+            if kind == "algorithm" and ":" in arguments.name:
+                get_algorithm(arguments.name)
+        write(f"{arguments.name}: {kind}, from {entry.plugin}\n{entry.summary}\n")
+        if text := inspect.cleandoc(entry.load().__doc__ or ""):
+            write(f"{text}\n")
+        if problem is not None:
+            rows = [
+                [v.name, "integer" if v.integer else "real", f"{v.low:.10g}", f"{v.high:.10g}"] for v in problem.variables
+            ]
+            write_table("Variables", ["name", "kind", "from", "to"], rows, labels=2)
+            aims = [f"{name} ({'max' if name in ('reliability', 'satisfaction') else 'min'})" for name in problem.objectives]
+            write(f"Objectives: {', '.join(aims)}\nLimits: {'; '.join(map(str, problem.limits)) or 'none'}")
+            write("".join(f"{note}\n" for note in problem.notes))
+        if kind != "indicator":
+            _write_options(kind, entry)
+    return 0
+
+
+def _write_options(kind: str, entry: Entry) -> None:
+    from rrapfw.catalog import COMMON, own_options
+
+    own = own_options(entry)
+    options = own | {name: option for name, option in COMMON[kind].items() if name not in own}
+    rows = [
+        [name, "(required)" if option.default is REQUIRED else as_text(option.default)[:60], wanted(option.kind)]
+        for name, option in options.items()
+    ]
+    write_table("Options, as NAME:option=value,option=value", ["option", "default", "takes"], rows)

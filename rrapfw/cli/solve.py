@@ -1,0 +1,102 @@
+"""Find the Pareto front of a problem."""
+
+import argparse
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from rrapfw.cli.arguments import add_json, add_problem_options, pairs, read_problem
+from rrapfw.cli.terminal import say, working, write, write_json, write_sheet
+from rrapfw.errors import check_range
+
+if TYPE_CHECKING:
+    from rrapfw.result import Result
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("problem", metavar="PROBLEM", help="a spec string, a parts list or a system file")
+    parser.add_argument("-a", "--algorithm", help="by default exact where that proves the front, and else memetic")
+    parser.add_argument("--evals", type=int, default=20_000, metavar="N", help="the budget (default 20000)")
+    parser.add_argument("--seed", type=int, default=1, metavar="S", help="the same seed gives the same front (default 1)")
+    add_problem_options(parser)
+    parser.add_argument(
+        "--target", action="append", default=[], metavar="NAME=VALUE", help="pick the cheapest design that meets this"
+    )
+    parser.add_argument("--out", type=Path, metavar="DIR", help="write front.csv, result.json, front.png, report.html")
+    add_json(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from rrapfw.analysis import check_targets, choose, describe_design
+    from rrapfw.catalog import get_algorithm
+    from rrapfw.harness import solve
+    from rrapfw.output import prepare_directory
+    from rrapfw.report.single import FILES, write_run
+
+    check_range("--evals", arguments.evals, 1, 1e15, whole=True)
+    check_range("--seed", arguments.seed, 0, 2**63, whole=True)
+    targets = pairs("--target", arguments.target)
+    with working(f"Solving {arguments.problem}") as progress:
+        problem = read_problem(arguments.problem, arguments)
+        check_targets(problem, targets)
+        if targets and problem.objectives == ("reliability",) and "cost" in problem.measure(problem.xl):
+            arguments.objectives = "reliability+cost"  # the cheapest can only be picked from a trade-off
+            problem = read_problem(arguments.problem, arguments)
+        algorithm = None if arguments.algorithm is None else get_algorithm(arguments.algorithm)
+        if arguments.out:
+            prepare_directory(arguments.out, FILES)
+        for note in problem.notes:
+            say(note)
+        steps = {max(round(arguments.evals * 0.8**k), 1) for k in range(25)}
+        result = solve(
+            problem,
+            algorithm,
+            evals=arguments.evals,
+            seed=arguments.seed,
+            checkpoints=sorted(steps) if arguments.out and problem.n_obj == 1 else (),
+            progress=lambda done: progress(done, arguments.evals),
+        )
+        data = result.to_dict()
+        row = choose(result, targets) if len(result.X) else None
+        why = "meets the target" if targets else "knee" if len(result.X) > 1 else "best"
+        data["chosen"] = None if row is None else {"row": row, "why": why} | describe_design(problem, result.X[row])
+    if algorithm is None:
+        say(f"No algorithm was named, so {result.algorithm} was used.")
+    write_json(data) if arguments.json else _write_summary(result, data)
+    if arguments.out and len(result.X):
+        write_run(arguments.out, result, data)
+        say(f"Wrote {', '.join(FILES)} in {arguments.out}")
+    if row is None and not result.interrupted:
+        say(f"error: {_shortfall(result, targets)}")
+    return 130 if result.interrupted else int(row is None)
+
+
+def _write_summary(result: "Result", data: Mapping[str, Any]) -> None:
+    from rrapfw.readable import design_sheets, design_text, front_sheet, indicator_sheet, status
+
+    write(f"{data['problem']} by {result.algorithm}: {status(result)}\n")
+    if len(result.X):
+        chosen = data["chosen"] or {"row": None, "why": ""}
+        write_sheet(front_sheet(result, chosen["row"], chosen["why"]))
+        sheets = design_sheets(chosen, chosen["why"]) if data["chosen"] else []
+        for sheet in sheets:
+            write_sheet(sheet)
+        if data["chosen"] and not sheets:
+            write(f"Design ({chosen['why']}): {design_text(chosen['x'], 100)}\n")
+        write_sheet(indicator_sheet(result, data["reference"]))
+
+
+def _shortfall(result: "Result", targets: Mapping[str, float]) -> str:
+    from rrapfw.readable import number
+    from rrapfw.scoring import MAXIMISED
+
+    if len(result.X):
+        best = {name: (max if name in MAXIMISED else min)(result.values[name]) for name in targets}
+        reached = ", ".join(f"{name} {number(value, name)}" for name, value in best.items())
+        return f"no design on the front meets the target; the best is {reached}. Ease the target or a limit."
+    if result.nearest is None:
+        return f"no feasible design: {result.invalid:,} of {result.evaluations:,} designs gave NaN or infinity."
+    broken = result.problem.violations(result.nearest)
+    causes = [f"{limit} by {number(broken[limit.name])}" for limit in result.problem.limits if limit.name in broken]
+    fix = "Ease that limit" + ("." if result.proven else ", or raise --evals.")
+    return f"no feasible design {'exists' if result.proven else 'was found'}. The nearest breaks {'; '.join(causes[:5])}. {fix}"

@@ -1,0 +1,1 @@
+"""Figures, tables and pages, for one run and for a study."""

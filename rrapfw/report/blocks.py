@@ -1,0 +1,110 @@
+"""Lays out a design's block diagram: series from left to right, redundancy from top to bottom."""
+
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field
+
+from rrapfw.layout import Breakdown
+from rrapfw.reliability import Gate, Structure
+from rrapfw.reliability.structure import fold
+
+WIDTH, GAP, LINE, ROW_WIDTH = 136, 16, 15, 1150
+MOST_BOXES, MOST_DEPTH, MOST_CHARACTERS = 3000, 50, 22
+
+
+@dataclass(frozen=True)
+class Box:
+    x: float
+    y: float
+    width: float
+    height: float
+    lines: Sequence[str]
+    title: str
+    weak: bool
+
+
+@dataclass
+class Drawing:
+    width: float = 0
+    height: float = 0
+    boxes: list[Box] = field(default_factory=list)
+    wires: list[str] = field(default_factory=list)
+
+    def wire(self, *points: tuple[float, float]) -> None:
+        self.wires.append(" ".join(f"{x:g},{y:g}" for x, y in points))
+
+
+def _is_series(node: Structure) -> bool:
+    return isinstance(node, Gate) and node.count == 1
+
+
+def _vote(gate: Gate) -> str:
+    return f"{len(gate.inputs) - gate.count + 1}/{len(gate.inputs)}" if gate.count < len(gate.inputs) else ""
+
+
+def draw(breakdown: Breakdown, weak: Collection[str]) -> Drawing | None:
+    """None if the structure is too large to read, or has gates that a block diagram cannot show."""
+    root = breakdown.structure
+
+    def extent(gate: Gate, inputs: list[tuple[int, int]]) -> tuple[int, int]:
+        return sum(n for n, _ in inputs) + MOST_BOXES * (gate.kind != "atleast"), 1 + max(d for _, d in inputs)
+
+    boxes, depth = fold([root], lambda _: (1, 0), extent)[root]
+    if boxes > MOST_BOXES or depth > MOST_DEPTH:
+        return None
+    contents = defaultdict(list)
+    for item in breakdown.bill:
+        contents[item.subsystem].append(f"{item.copies} \N{MULTIPLICATION SIGN} {item.part}")
+
+    def lines(name: str) -> list[str]:
+        return [name, *contents[name], f"1 - R = {breakdown.unreliability[name]:.3g}"]
+
+    def size(gate: Gate, inputs: list[tuple[float, float]]) -> tuple[float, float]:
+        widths, heights = zip(*inputs)
+        if _is_series(gate):
+            return sum(widths) + GAP * (len(inputs) - 1), max(heights)
+        return max(widths) + GAP * (4 if _vote(gate) else 2), sum(heights) + GAP / 2 * (len(inputs) - 1)
+
+    sizes = fold([root], lambda name: (float(WIDTH), LINE * len(lines(name)) + 8.0), size)
+    drawing = Drawing()
+
+    def place(node: Structure, x: float, middle: float) -> None:
+        """Wires are drawn first and boxes over them, so a wire may simply run the whole way."""
+        width, height = sizes[node]
+        if isinstance(node, str):
+            drawing.wire((x, middle), (x + width, middle))
+            short = [line if len(line) <= MOST_CHARACTERS else line[: MOST_CHARACTERS - 1] + "\u2026" for line in lines(node)]
+            drawing.boxes.append(Box(x, middle - height / 2, width, height, short, "\n".join(lines(node)), node in weak))
+        elif _is_series(node):
+            for k, item in enumerate(node.inputs):
+                drawing.wire((x - GAP * bool(k), middle), (x, middle))
+                place(item, x, middle)
+                x += sizes[item][0] + GAP
+        else:
+            y, right = middle - height / 2, x + width - GAP * 2 * bool(_vote(node))
+            for item in node.inputs:
+                level, start = y + sizes[item][1] / 2, (x + right - sizes[item][0]) / 2
+                drawing.wire((x, middle), (x, level), (start, level))
+                drawing.wire((start + sizes[item][0], level), (right, level), (right, middle), (x + width, middle))
+                place(item, start, level)
+                y += sizes[item][1] + GAP / 2
+            if vote := _vote(node):
+                drawing.boxes.append(Box(right + 2, middle - 12, 2 * GAP, 23, [vote], f"{vote} must work", False))
+
+    rows: list[list[Structure]] = [[]]
+    for item in root.inputs if isinstance(root, Gate) and _is_series(root) else [root]:
+        rows += [[]] * bool(rows[-1] and sum(sizes[n][0] + GAP for n in [*rows[-1], item]) > ROW_WIDTH)
+        rows[-1].append(item)
+    y, end = 2.0, None
+    for row in rows:
+        gate = Gate(tuple(row))
+        width, height = sizes[gate] = size(gate, [sizes[item] for item in row])
+        middle = y + height / 2
+        way_back = [end, (end[0], y - GAP / 2), (2.0, y - GAP / 2)] if end else []
+        drawing.wire(*way_back, (2, middle), (2 + GAP, middle))
+        place(gate, 2 + GAP, middle)
+        end = (width + 2 * GAP, middle)
+        drawing.wire((width + GAP, middle), end)
+        drawing.width, y = max(drawing.width, end[0] + 2), y + height + GAP
+    drawing.height = y - GAP + 2
+    return drawing

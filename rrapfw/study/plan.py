@@ -1,0 +1,100 @@
+"""What a study is to run, checked before any of it starts."""
+
+import contextlib
+import hashlib
+import inspect
+import json
+import pickle
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from rrapfw.catalog import Origin, get_algorithm, get_problem, resolve
+from rrapfw.errors import InputError
+from rrapfw.harness import check_capabilities, pair
+from rrapfw.meter import Meter
+from rrapfw.options import as_text
+from rrapfw.plain import as_problem
+from rrapfw.problem import Problem
+from rrapfw.registry import LOCAL, Copies
+from rrapfw.spec import parse
+from rrapfw.tables.toml import Section, read_toml
+
+PLAN_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Member:
+    """A problem or algorithm of a study. Two are the same if their keys are."""
+
+    key: str
+    origin: Origin
+    local: bool  # registered by the calling program, whose source a worker cannot see
+
+
+def member(kind: str, text: str, files: Sequence[Path] = ()) -> Member:
+    """The key covers every option, given or default, and whatever the user could edit between two commands."""
+    spec = parse(kind, text)
+    origin = resolve(kind, spec)[2]
+    start = Path(origin.options.get("start", "")[:1000])
+    paths = [*([spec.file] if spec.file else []), *files, *([start] if _is_file(start) else [])]
+    contents = [hashlib.sha256(path.read_bytes()).hexdigest() for path in paths]
+    if spec.entry.plugin == LOCAL:
+        contents.append(_code_of(spec.entry.load()))
+    name = spec.entry.name if spec.file else spec.name  # a file is its content, wherever it lies
+    identity = json.dumps([name, sorted(origin.options.items()), sorted(set(contents))])
+    return Member(hashlib.sha256(identity.encode()).hexdigest()[:16], origin, spec.entry.plugin == LOCAL)
+
+
+def _is_file(path: Path) -> bool:
+    with contextlib.suppress(OSError):
+        return path.is_file()
+    return False
+
+
+def _code_of(factory: Any) -> str:
+    if isinstance(factory, Copies):
+        with contextlib.suppress(Exception):
+            return hashlib.sha256(pickle.dumps(factory.original)).hexdigest()
+        factory = type(factory.original)
+    captured = as_text([cell.cell_contents for cell in getattr(factory, "__closure__", None) or ()])
+    try:
+        return inspect.getsource(factory) + captured
+    except (OSError, TypeError):  # typed at a prompt, or a partial
+        return as_text(factory) + captured
+
+
+def problem_member(text: str) -> tuple[Member, Problem]:
+    problem = as_problem(get_problem(text))
+    return member("problem", text, problem.files), problem
+
+
+def algorithm_member(text: str, problems: Sequence[Problem], evals: int) -> Member:
+    found = member("algorithm", text)
+    for problem in problems:
+        check_capabilities(problem, found.origin)
+    try:
+        algorithm = get_algorithm(text)
+    except InputError as error:
+        if error.__cause__ is None:
+            raise
+        return found  # the plugin is at fault, not the user: its runs will fail, and the rest go on
+    if found.origin.structured or getattr(algorithm, "start", None) is not None:
+        for problem in problems:
+            pair(problem, algorithm, Meter(problem, evals), evals, 1)
+    return found
+
+
+def read_plan(path: Path) -> dict[str, Any]:
+    """The arguments of `run_study` that a plan file gives."""
+    plan: Section = read_toml(path, PLAN_VERSION)
+    arguments = {
+        "problems": plan.texts("problems"),
+        "algorithms": plan.texts("algorithms"),
+        **{name: plan.get(name, int, None) for name in ("seeds", "evals", "jobs")},
+        **{name: plan.get(name, str, None) for name in ("out", "scheduler")},
+        "timeout": plan.get("timeout", float, None),
+    }
+    plan.finish()
+    return {name: value for name, value in arguments.items() if value is not None}

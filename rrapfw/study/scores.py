@@ -1,0 +1,100 @@
+"""A store's runs as numbers, gathered by problem and budget."""
+
+import itertools
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+import moocore
+import numpy as np
+
+from rrapfw.arrays import Matrix, Vector
+from rrapfw.reference import Reference
+from rrapfw.study.store import Run, Store, unpack
+from rrapfw.study.task import score
+
+
+@dataclass
+class Cell:
+    """One algorithm's runs on one problem. `best` is F's first column at its least; inf if nothing was feasible."""
+
+    key: str
+    label: str
+    structured: bool
+    rows: list[dict[str, Any]] = field(default_factory=list)
+    best: list[float] = field(default_factory=list)
+    curves: dict[int, list[float]] = field(default_factory=dict)
+    remarks: list[str] = field(default_factory=list)
+
+    @property
+    def ratios(self) -> Vector:
+        return np.array([row.get("hv_ratio") or 0.0 for row in self.rows])
+
+
+@dataclass
+class Contest:
+    """The runs on one problem under one budget: those that may be compared."""
+
+    key: str
+    label: str
+    budget: int
+    facts: dict[str, Any]
+    reference: Reference | None
+    cells: list[Cell]
+
+    def scores(self, cell: Cell) -> Vector:
+        """Larger is better; a run that failed or found nothing feasible is the worst. Rounding noise is a tie."""
+        best = np.array(cell.best)
+        if len(self.facts["objectives"]) == 1:
+            return np.array([float(f"{-value:.9e}") for value in best])
+        return np.where(np.isfinite(best), cell.ratios.round(12), -np.inf)
+
+
+def gather(store: Store) -> list[Contest]:
+    problems, algorithms, contests = store.members("problems"), store.members("algorithms"), []
+    groups = [(key, [cell[2] for cell in cells]) for key, cells in itertools.groupby(store.cells(), lambda c: c[:2])]
+    budgets = Counter(problem for (problem, _), _ in groups)
+    for (problem, budget), keys in groups:
+        facts = problems[problem]
+        reference = store.reference(problem) or _union(store, problem)
+        label = facts["label"] + (f" at {budget:,} evaluations" if budgets[problem] > 1 else "")
+        cells = [Cell(key, algorithms[key]["label"], algorithms[key].get("structured", False)) for key in keys]
+        for cell in cells:
+            for run in store.runs(problem, budget, cell.key):
+                _add(cell, run, facts["label"], reference)
+        contests.append(Contest(problem, label, budget, facts, reference, cells))
+    return contests
+
+
+def _add(cell: Cell, run: Run, problem: str, reference: Reference | None) -> None:
+    facts = dict(run.facts)
+    if "indicators" not in facts and run.error is None and reference:
+        arrays = unpack(run.arrays)
+        fronts = {int(name[2:]): F for name, F in arrays.items() if name.startswith("at")}
+        facts |= score(arrays["F"], fronts, reference)
+    where = {"problem": problem, "algorithm": cell.label, "seed": run.seed}
+    effort = {name: facts.get(name) for name in ("evaluations", "seconds")}
+    extra = {"budget": run.budget, "designs": facts.get("designs"), "error": run.error}
+    cell.rows.append(where | effort | facts.get("indicators", {}) | extra)
+    cell.best.append(facts["best"][0] if facts.get("best") else np.inf)
+    for count, values in facts.get("checkpoints", {}).items():
+        cell.curves.setdefault(int(count), []).append(values["hv_ratio"])
+    cell.remarks += [f"seed {run.seed} failed: {run.error}"] * (run.error is not None)
+    cell.remarks += [f"{facts['source'][0]} {flag}" for flag in facts.get("flags", ())]
+
+
+def fronts(store: Store, problem: str, budget: int, algorithm: str) -> Iterator[Matrix]:
+    """F of each run that found a feasible design."""
+    for run in store.runs(problem, budget, algorithm):
+        if run.facts.get("designs"):
+            yield unpack(run.arrays)["F"]
+
+
+def _union(store: Store, problem: str) -> Reference | None:
+    union: list[Matrix] = []
+    for cell in store.cells():
+        for F in fronts(store, *cell) if cell[0] == problem else ():
+            both = np.vstack([*union, F])
+            union = [both[moocore.is_nondominated(both)]]
+    return Reference(union[0], "union of runs") if union else None

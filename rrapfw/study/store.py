@@ -1,0 +1,167 @@
+"""A study's one SQLite file. It holds all that a report needs, so reading it needs no plugin."""
+
+import contextlib
+import io
+import json
+import sqlite3
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from rrapfw.arrays import Matrix
+from rrapfw.errors import InputError
+from rrapfw.problem import Problem
+from rrapfw.reference import Reference, reference_of
+from rrapfw.study.plan import Member
+
+FILE = "study.sqlite"
+FORMAT_VERSION = 1
+APPLICATION = 0x52524150  # "RRAP"
+_SCHEMA = (
+    "CREATE TABLE problems (key TEXT PRIMARY KEY, label TEXT, facts TEXT, reference BLOB)",
+    "CREATE TABLE algorithms (key TEXT PRIMARY KEY, label TEXT, facts TEXT)",
+    """CREATE TABLE runs (
+        problem TEXT REFERENCES problems, budget INTEGER, algorithm TEXT REFERENCES algorithms, seed INTEGER,
+        error TEXT, facts TEXT, arrays BLOB, PRIMARY KEY (problem, budget, algorithm, seed))""",
+    f"PRAGMA application_id = {APPLICATION}",
+    f"PRAGMA user_version = {FORMAT_VERSION}",
+)
+
+
+@dataclass(frozen=True)
+class Run:
+    """One run as it is stored: `facts` is JSON, and `arrays` is an npz file."""
+
+    problem: str
+    budget: int
+    algorithm: str
+    seed: int
+    error: str | None = None
+    facts: Mapping[str, Any] = field(default_factory=dict)
+    arrays: bytes = b""
+
+
+def pack(**arrays: Any) -> bytes:
+    buffer = io.BytesIO()
+    np.savez_compressed(buffer, **arrays)
+    return buffer.getvalue()
+
+
+def unpack(blob: bytes) -> dict[str, Matrix]:
+    if not blob:
+        return {}
+    with np.load(io.BytesIO(blob), allow_pickle=False) as stored:
+        return dict(stored)
+
+
+class Store:
+    def __init__(self, directory: Path, create: bool = False) -> None:
+        self.path = directory / FILE
+        if not create and not self.path.is_file():
+            raise InputError(f"{directory} holds no study. Give the directory that --out of rrapfw study named.")
+        try:
+            self.db = sqlite3.connect(self.path, timeout=3600, isolation_level=None)
+        except sqlite3.Error as error:
+            raise InputError(f"cannot open {self.path}: {error}. Choose another directory.") from None
+        try:
+            self._open()
+        except BaseException as error:
+            self.db.close()
+            if isinstance(error, sqlite3.Error):
+                raise InputError(f"{self.path} is not a readable study: {error}. Choose another directory.") from None
+            raise
+
+    def _open(self) -> None:
+        if self._is_new():
+            with self.transaction():
+                for statement in _SCHEMA if self._is_new() else ():  # another command may have been quicker
+                    self.db.execute(statement)
+        version = self._one("PRAGMA user_version")
+        if version > FORMAT_VERSION:
+            raise InputError(
+                f"{self.path} has format version {version}, newer than this rrapfw reads ({FORMAT_VERSION}). "
+                "Upgrade rrapfw; the study is untouched."
+            )
+        if self._one("PRAGMA application_id") != APPLICATION:
+            raise InputError(f"{self.path} is not a study of rrapfw. Choose another directory.")
+
+    def _is_new(self) -> bool:
+        return not self._one("PRAGMA user_version") and not self._one("SELECT count(*) FROM sqlite_master")
+
+    def _one(self, query: str, *values: Any) -> Any:
+        row = self.db.execute(query, values).fetchone()
+        return row[0] if row else None
+
+    def close(self) -> None:
+        self.db.close()
+
+    @contextlib.contextmanager
+    def transaction(self) -> Iterator[None]:
+        """All or nothing; other commands wait until it ends."""
+        self.db.execute("BEGIN IMMEDIATE")
+        with self.db:
+            yield
+
+    def add_problem(self, member: Member, problem: Problem) -> Reference | None:
+        """Returns the reference front that the study has used from the start, so that all its runs compare."""
+        if self._one("SELECT 1 FROM problems WHERE key = ?", member.key) is None:
+            reference = reference_of(problem)
+            facts = {
+                "options": member.origin.options,
+                "objectives": problem.objectives,
+                "variables": [variable.name for variable in problem.variables],
+                "log": problem._log,
+                "reference": reference.kind if reference else None,
+            }
+            row = member.key, member.origin.spec, json.dumps(facts), pack(F=reference.F) if reference else b""
+            self.db.execute("INSERT OR IGNORE INTO problems VALUES (?, ?, ?, ?)", row)
+        return self.reference(member.key)
+
+    def reference(self, problem: str) -> Reference | None:
+        facts, blob = self.db.execute("SELECT facts, reference FROM problems WHERE key = ?", (problem,)).fetchone()
+        return Reference(unpack(blob)["F"], json.loads(facts)["reference"]) if blob else None
+
+    def add_algorithm(self, key: str, label: str, **facts: Any) -> None:
+        self.db.execute("INSERT OR IGNORE INTO algorithms VALUES (?, ?, ?)", (key, label, json.dumps(facts)))
+
+    def add_run(self, run: Run) -> None:
+        """A finished run is never replaced; a failed one is."""
+        self.db.execute(
+            """INSERT INTO runs VALUES (?, ?, ?, ?, ?, ?, ?) ON CONFLICT DO UPDATE
+            SET error = excluded.error, facts = excluded.facts, arrays = excluded.arrays WHERE error IS NOT NULL""",
+            (run.problem, run.budget, run.algorithm, run.seed, run.error, json.dumps(run.facts), run.arrays),
+        )
+
+    def done_seeds(self, problem: str, budget: int, algorithm: str) -> set[int]:
+        query = "SELECT seed FROM runs WHERE problem = ? AND budget = ? AND algorithm = ? AND error IS NULL"
+        return {seed for (seed,) in self.db.execute(query, (problem, budget, algorithm))}
+
+    def members(self, table: str) -> dict[str, dict[str, Any]]:
+        """The facts and label of each of "problems" or "algorithms", in the order in which they joined.
+
+        Where an edited file has made two members of one label, the older gets the start of its key too.
+        """
+        rows = self.db.execute(f"SELECT key, label, facts FROM {table} ORDER BY rowid").fetchall()
+        newest = {label: key for key, label, _ in rows}
+        return {
+            key: json.loads(facts) | {"label": label if newest[label] == key else f"{label} #{key[:6]}"}
+            for key, label, facts in rows
+        }
+
+    def cells(self) -> list[tuple[str, int, str]]:
+        """Each (problem, budget, algorithm) that has runs."""
+        query = """SELECT DISTINCT problem, budget, algorithm FROM runs
+            JOIN problems p ON p.key = problem JOIN algorithms a ON a.key = algorithm
+            ORDER BY p.rowid, budget, a.rowid"""
+        return self.db.execute(query).fetchall()
+
+    def runs(self, problem: str, budget: int, algorithm: str, seed: int | None = None) -> Iterator[Run]:
+        """One at a time, so that memory does not grow with the study."""
+        query = """SELECT seed, error, facts, arrays FROM runs
+            WHERE problem = ? AND budget = ? AND algorithm = ? AND seed BETWEEN ? AND ? ORDER BY seed"""
+        span = (0, 2**63 - 1) if seed is None else (seed, seed)
+        for found, error, facts, arrays in self.db.execute(query, (problem, budget, algorithm, *span)):
+            yield Run(problem, budget, algorithm, found, error, json.loads(facts), arrays)

@@ -1,0 +1,103 @@
+"""One run of a study, as a worker carries it out."""
+
+import functools
+import importlib.metadata
+import platform
+from dataclasses import dataclass, field
+from typing import Any
+
+import cloudpickle
+
+from rrapfw.arrays import Matrix
+from rrapfw.errors import InputError
+from rrapfw.harness import solve
+from rrapfw.indicators import Indicators
+from rrapfw.problem import Problem
+from rrapfw.reference import Reference
+from rrapfw.registry import registry
+from rrapfw.result import finite
+from rrapfw.study.plan import Member, member, problem_member
+from rrapfw.study.store import Run, pack
+
+SHARES = (0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 0.7, 1)
+AT_CHECKPOINTS = ("hv", "hv_ratio", "igd_plus")
+LIBRARIES = ("rrapfw", "pymoo", "numpy", "numba", "scipy", "moocore")
+
+
+@dataclass(frozen=True)
+class Task:
+    problem: Member
+    algorithm: Member
+    budget: int
+    seed: int
+    reference: Reference | None = field(repr=False)
+    registered: bytes = field(repr=False)  # what the calling program has registered, pickled
+
+    def outcome(self, error: str | None = None, facts: dict[str, Any] | None = None, arrays: bytes = b"") -> Run:
+        return Run(self.problem.key, self.budget, self.algorithm.key, self.seed, error, facts or {}, arrays)
+
+
+def checkpoints(budget: int) -> list[int]:
+    return sorted({max(round(share * budget), 1) for share in SHARES})
+
+
+def score(F: Matrix, fronts: dict[int, Matrix], reference: Reference) -> dict[str, Any]:
+    """A run's indicators at its end, and at its checkpoints."""
+    final = Indicators(F, lambda: reference)
+    along = {count: final if front is F else Indicators(front, lambda: reference) for count, front in fronts.items()}
+    return {
+        "indicators": {name: finite(value) for name, value in final.items()},
+        "checkpoints": {count: {name: values[name] for name in AT_CHECKPOINTS} for count, values in along.items()},
+    }
+
+
+def record(X: Matrix, F: Matrix, fronts: dict[int, Matrix], reference: Reference | None) -> tuple[dict[str, Any], bytes]:
+    """Facts and arrays to store. Without a reference the fronts are kept instead, to be scored against the union."""
+    facts = {"designs": len(F), "best": F.min(axis=0).tolist() if len(F) else None}
+    if reference is None:
+        return facts, pack(X=X, F=F, **{f"at{count}": front for count, front in fronts.items()})
+    return facts | score(F, fronts, reference), pack(X=X, F=F)
+
+
+@functools.cache
+def _versions() -> dict[str, str]:
+    libraries = {name: importlib.metadata.version(name) for name in LIBRARIES}
+    return {"python": platform.python_version(), **libraries, **registry().versions}
+
+
+@functools.cache
+def _adopt(registered: bytes) -> None:
+    for entry in cloudpickle.loads(registered):
+        registry().add(entry)
+
+
+@functools.lru_cache(maxsize=4)
+def _problem(spec: str, key: str) -> Problem:
+    found, problem = problem_member(spec)
+    _check_same(found, key)
+    return problem
+
+
+@functools.cache
+def _check_algorithm(spec: str, key: str) -> None:
+    _check_same(member("algorithm", spec), key)
+
+
+def _check_same(found: Member, key: str) -> None:
+    if found.key != key and not found.local:
+        raise InputError(f"{found.origin.spec} differs here from the study's: a file or a default has changed.")
+
+
+def carry_out(task: Task) -> Run:
+    _adopt(task.registered)
+    problem = _problem(task.problem.origin.spec, task.problem.key)
+    _check_algorithm(task.algorithm.origin.spec, task.algorithm.key)
+    result = solve(
+        problem, task.algorithm.origin.spec, evals=task.budget, seed=task.seed, checkpoints=checkpoints(task.budget)
+    )
+    if result.interrupted:
+        raise RuntimeError("the run was interrupted")
+    fronts = {count: result.F if count >= result.evaluations else F for count, F in result.checkpoints.items()}
+    facts, arrays = record(result.X, result.F, fronts, task.reference)
+    facts |= {name: getattr(result, name) for name in ("evaluations", "seconds", "invalid", "proven")}
+    return task.outcome(None, facts | {"versions": _versions()}, arrays)

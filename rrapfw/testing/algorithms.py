@@ -1,0 +1,156 @@
+"""The checks of an algorithm."""
+
+import contextlib
+import random
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from rrapfw.arrays import Matrix
+from rrapfw.catalog import get_algorithm, origin_of
+from rrapfw.errors import describe
+from rrapfw.harness import drive, pair, solve
+from rrapfw.kernels.designs import HALF_STEP
+from rrapfw.meter import Meter
+from rrapfw.testing.findings import Finding, Verdict, maker, run_checks, through_pickle
+from rrapfw.testing.probes import Probe, public_state
+
+EVALS = 1010  # no multiple of a usual population
+OVERRUN = "It goes on when the budget is spent. Let BaseException pass: use `except Exception`."
+OWN_GENERATOR = "Draw every random number from self.random_state"
+
+
+class _Watch(Meter):
+    """Sees designs before they are clipped, and evaluations that are asked for after the budget is spent."""
+
+    outside = late = 0
+
+    def __call__(self, X: Matrix) -> tuple[Matrix, Matrix]:
+        room = HALF_STEP * self.problem.integer + 1e-5
+        self.outside += np.count_nonzero(~((X >= self.problem.xl - room) & (X <= self.problem.xu + room)).all(axis=1))
+        self.late += self.evaluations >= self.budget
+        if self.late > 100:
+            raise Verdict(OVERRUN)
+        return super().__call__(X)
+
+
+class _Checks:
+    def __init__(self, make: Callable[[], Any]) -> None:
+        self.make, self.origin = make, origin_of(make())
+        self.n_obj = 1 if self.origin.objectives == "one" else 2
+
+    def probe(self) -> Probe:
+        return Probe(self.n_obj, self.origin.structured, self.origin.constraints)
+
+    def front(self, seed: int, algorithm: Any = None) -> bytes:
+        # Early fronts too: a good algorithm may end at the same optimum from every seed.
+        result = solve(self.probe(), algorithm or self.make(), evals=EVALS, seed=seed, checkpoints=[20, 300])
+        return b"".join(F.tobytes() for F in [result.X, *result.checkpoints.values()])
+
+    def watch(self, problem: Probe, evals: int = EVALS) -> tuple[_Watch, bool]:
+        """The meter after a run, and whether the problem was left as it was."""
+        meter = _Watch(problem, np.inf if self.origin.structured else evals)
+        own = public_state(problem)
+        algorithm = pair(problem, self.make(), meter, evals, 1)
+        seen = public_state(algorithm.problem)
+        # Setting up may have changed it already; the box is the true one, or wider by half a step for integers.
+        boxes = [(algorithm.problem.xl, problem.xl), (algorithm.problem.xu, problem.xu)]
+        untouched = all((abs(box - true) <= 0.5 * problem.integer).all() for box, true in boxes)
+        drive(algorithm, meter)
+        return meter, untouched and public_state(algorithm.problem) == seen and public_state(problem) == own
+
+    def same_seed(self) -> None:
+        if self.front(1) != self.front(1):
+            raise Verdict(f"Two runs with one seed differ. {OWN_GENERATOR}, and keep no state between runs.")
+
+    def other_seed(self) -> None:
+        if self.origin.structured:
+            raise Verdict("A solver that reads the structure needs no seed.", "skipped")
+        if self.front(1) == self.front(2):
+            raise Verdict(f"Two seeds give the same run. {OWN_GENERATOR}, not from a generator with a fixed seed.")
+
+    def global_state(self) -> None:
+        def state() -> str:
+            _, key, *rest = np.random.get_state()
+            return repr((np.asarray(key).tolist(), rest, random.getstate()))
+
+        self.front(1)  # importing a library may draw numbers
+        before = state()
+        self.front(2)
+        if state() != before:
+            raise Verdict(f"It uses or seeds numpy's or Python's global generator. {OWN_GENERATOR}.")
+
+    def bounds(self) -> None:
+        if count := self.watch(self.probe())[0].outside:
+            raise Verdict(f"{count} designs were NaN or out of bounds. Clip them, as in X.clip(self.lower, self.upper).")
+
+    def budget(self) -> None:
+        for evals in (7, EVALS):
+            meter = self.watch(self.probe(), evals)[0]
+            if meter.late > 1:
+                raise Verdict(OVERRUN)
+            if not meter.evaluations:
+                raise Verdict("It evaluated nothing. Return designs from propose(), whatever the budget.")
+
+    def solves(self, problem: Probe, what: str, declare: str) -> None:
+        try:
+            found = len(solve(problem, self.make(), evals=EVALS).X)
+        except Exception as error:
+            raise Verdict(f"With {what} it raised {describe(error)}. Handle that{declare}.") from error
+        if not found:
+            raise Verdict(f"With {what} it found no feasible design, though one in four is. Prefer those with G <= 0.")
+
+    def constraints(self) -> None:
+        if not self.origin.constraints:
+            raise Verdict("It declares constraints=False.", "skipped")
+        self.solves(Probe(self.n_obj, self.origin.structured, True), "a constraint", ", or register it with constraints=False")
+
+    def integers(self) -> None:
+        self.solves(Probe(self.n_obj, True), "integer variables", "; problem.integer marks them")
+
+    def objectives(self) -> None:
+        for count in {"one": [1], "many": [2, 3], "any": [1, 2, 3]}[self.origin.objectives]:
+            declare = ", or register it with objectives='one' or 'many'"
+            self.solves(Probe(count, self.origin.structured), f"{count} objective{'s' * (count > 1)}", declare)
+
+    def pickling(self) -> None:
+        if self.front(1, through_pickle(self.make())) != self.front(1) and self.front(1) == self.front(1):
+            raise Verdict("It runs differently after pickling. Let __getstate__ keep every option.")
+
+    def problem_unchanged(self) -> None:
+        if not self.watch(self.probe())[1]:
+            raise Verdict("It changes the problem. Copy xl and xu before you alter them, and keep state on self.")
+
+    def beats_random(self) -> None:
+        def quality(make: Callable[[], Any]) -> float:
+            problem = Probe(self.n_obj, True, self.origin.constraints)
+            runs = [solve(problem, make(), evals=4000, seed=seed) for seed in (1, 2, 3)]
+            return float(np.median([run.indicators["hv_ratio"] or 0 for run in runs]))
+
+        ours, baseline = 0.0, quality(lambda: get_algorithm("random"))
+        with contextlib.suppress(Exception):  # another check has reported that
+            ours = quality(self.make)
+        if ours <= baseline:
+            message = f"hv_ratio {ours:.4f}, and random search has {baseline:.4f}. Does update() keep the smaller F?"
+            raise Verdict(message, "warning")
+
+
+def algorithm_findings(algorithm: Any) -> list[Finding]:
+    """The outcome of every check on an algorithm: a spec string, a factory or an object."""
+    checks = _Checks(maker(algorithm, get_algorithm))
+    return run_checks(
+        {
+            "same seed, same result": checks.same_seed,
+            "other seed, other result": checks.other_seed,
+            "no global random state": checks.global_state,
+            "keeps the bounds": checks.bounds,
+            "keeps the budget": checks.budget,
+            "works with constraints": checks.constraints,
+            "works with integers": checks.integers,
+            "works with its numbers of objectives": checks.objectives,
+            "survives pickling": checks.pickling,
+            "leaves the problem unchanged": checks.problem_unchanged,
+            "beats random search": checks.beats_random,
+        }
+    )
