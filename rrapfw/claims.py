@@ -11,12 +11,12 @@ class Claim:
     """One row of `rrapfw reproduce`.
 
     The verdict follows from the numbers: `ours` within `tolerance` of `published` matches, or is `calibrated` if
-    the model was fitted to it. Without a tolerance the two are not comparable. `why` explains any other verdict
+    the model was fitted to it. Without a tolerance or a published figure the two are not comparable. `why` explains any other verdict
     than a match.
     """
 
     figure: str
-    published: float
+    published: float | None
     ours: float
     tolerance: float | None
     why: str = ""
@@ -24,7 +24,7 @@ class Claim:
 
     @property
     def verdict(self) -> Verdict:
-        if self.tolerance is None:
+        if self.tolerance is None or self.published is None:
             return "not comparable"
         if not abs(self.ours - self.published) <= self.tolerance:
             return "differs"

@@ -30,7 +30,8 @@ def run(arguments: argparse.Namespace) -> int:
     for case in cases:
         reasons = list(dict.fromkeys(claim["why"] for claim in case["claims"] if claim["why"]))
         rows = [
-            [c["figure"], c["verdict"] + (f" [{reasons.index(c['why']) + 1}]" if c["why"] else ""), f"{c['published']:.7g}", f"{c['ours']:.7g}"]
+            [c["figure"], c["verdict"] + (f" [{reasons.index(c['why']) + 1}]" if c["why"] else "")]
+            + ["-" if c[key] is None else f"{c[key]:.7g}" for key in ("published", "ours")]
             for c in case["claims"]
         ]
         write_table(f"{case['case']}: {case['paper']}", ["figure", "verdict", "published", "ours"], rows, labels=2)

@@ -32,8 +32,9 @@ class System(Problem):
     """Blocks in series, or joined by name in a `structure`, with every resource of their parts as a measure.
 
     The design vector has a count for each type of part, block by block, and then the tunable reliabilities.
-    `modes` add the measure `risk`. Each of `common_causes` is (name, names of blocks, beta). `exact` can solve
-    the system if nothing is tunable and no cause is common to several blocks.
+    `modes` add the measure `risk`, and a limit on `quality` applies to the greatest tunable reliability. Each of
+    `common_causes` is (name, names of blocks, beta). The system has a layout for `exact` if nothing is tunable and
+    no cause is common to several blocks.
     """
 
     def __init__(
@@ -52,7 +53,10 @@ class System(Problem):
         self._join(structure, modes, common_causes)
         fuzzy = any(limit.membership for limit in limits)
         measures = [*RESERVED[:2], *self.resources, *["risk"] * bool(modes), *["satisfaction"] * fuzzy]
-        for name in [*objectives, *(limit.name for limit in limits if not limit.sum_of)]:
+        wanted = [*objectives, *(limit.name for limit in limits if not limit.sum_of)]
+        self._rated = bool(self._tuned) and "quality" in wanted and "quality" not in measures
+        measures += ["quality"] * self._rated
+        for name in wanted:
             if name not in measures:
                 raise InputError(f"{name!r} is not a measure of this system. {suggest(name, measures)}")
         for name in set(self.resources) & set(RESERVED):
@@ -151,6 +155,8 @@ class System(Problem):
             values["unreliability"], values["reliability"] = in_series(Q)
         else:
             values["unreliability"] = self._diagram.unreliability(Q)
+        if self._rated:
+            values["quality"] = X[:, list(self._tuned.values())].max(axis=1)
         if self._fmea:
             values["risk"] = self._fmea.risk(Q)
         return values
@@ -174,7 +180,7 @@ class System(Problem):
             for j in np.flatnonzero(counts[0]):
                 name = block.parts[j].name + ("" if r is None else f" (r = {r[0]:.6g})")
                 bill.append(Item(block.name, name, int(counts[0, j]), {k: float(v[j]) for k, v in used.items()}))
-        return Breakdown(self.structure, dict(zip(self._events, self._assess(X)[0][0].tolist())), bill)
+        return Breakdown(self.structure, dict(zip(self._events, self._assess(X)[0][0].tolist())), bill, self._diagram)
 
 
 @kernel

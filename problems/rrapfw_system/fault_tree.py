@@ -1,0 +1,41 @@
+"""A fault tree as a problem with nothing to choose."""
+
+from pathlib import Path
+
+import numpy as np
+
+from rrapfw import Breakdown, InputError, Matrix, Problem, Vector
+from rrapfw.reliability import Diagram, beta_factor, parts_of, with_common_cause
+from rrapfw_system.open_psa import YEAR, read_tree
+from rrapfw_system.quantities import hours
+
+
+class FaultTree(Problem):
+    """A fault tree in the Open-PSA Model Exchange Format, for `rrapfw analyze`.
+
+    Options:
+        time: The mission time, such as 5y.
+        top: The gate to analyse, if the file has several top events.
+    """
+
+    def __init__(self, path: Path, *, time: str | float = YEAR, top: str | None = None) -> None:
+        super().__init__([], ["reliability"])
+        tree = read_tree(path, hours(time), top)
+        structure = tree.structure
+        try:
+            Q = {event: tree.probability(event) for event in parts_of(structure)}
+            for cause, members, beta in tree.causes:
+                own, common = beta_factor([Q[member] for member in members], beta)
+                Q |= dict(zip(members, own)) | {cause: float(common)}
+                structure = with_common_cause(structure, members, cause)
+            diagram = Diagram(structure)
+        except InputError as error:
+            raise InputError(f"{path}: {error}") from None
+        self.parts, self.unreliability = Breakdown(structure, Q, diagram=diagram), diagram.unreliability(Q)[0]
+        self.notes = [f"Top event {tree.top}, at {hours(time):g} hours."]
+
+    def model(self, X: Matrix) -> dict[str, Vector]:
+        return {"unreliability": np.full(len(X), self.unreliability)}
+
+    def breakdown(self, x: Vector) -> Breakdown:
+        return self.parts

@@ -1,0 +1,148 @@
+"""Parts lists: a row a candidate part."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from rrapfw import Block, InputError, Part, System, check_range, suggest
+from rrapfw.tables import Table, column_key, read_table
+from rrapfw_system.quantities import LIFE_COLUMNS, hours, read_limits, unreliability
+
+MOST_PARTS = 20_000
+SETTINGS = ("min", "max", "need", "redundancy")
+REDUNDANCIES = ("active", "cold", "warm", "hot")
+
+
+def read_parts_list(
+    path: Path,
+    *,
+    limit: Sequence[str] = (),
+    objectives: Sequence[str] = ("reliability", "cost"),
+    time: str | float | None = None,
+    sheet: str | None = None,
+    switch: float = 1,
+    dormancy: float = 0.1,
+) -> System:
+    """A parts list: subsystems in series, each a mix of its candidate parts.
+
+    Columns: subsystem, part, and one of reliability, fit, mtbf and failure_rate; optionally min, max, need and
+    redundancy. cost, weight and the columns named in limits or objectives are resources.
+
+    Options:
+        limit: Limits such as cost=130+weight=191.
+        time: The mission time for fit, mtbf and failure_rate, such as 5y.
+        sheet: The sheet of a workbook, if several hold a parts list.
+        switch: For standby, the probability that switching works.
+        dormancy: For warm standby, a spare's failure rate as a share of a running unit's.
+    """
+    check_range("switch", switch, 0, 1)
+    check_range("dormancy", dormancy, 0, 1)
+    limits, objectives = read_limits(limit), [column_key(name) for name in objectives]
+    mission = None if time is None else hours(time)
+    named = [name for name in [*objectives, *limits] if name not in ("reliability", "unreliability")]
+    table = read_table(path, ["subsystem", "part", *LIFE_COLUMNS, "cost", "weight", *SETTINGS, *named], sheet)
+    resources = list(dict.fromkeys([*(name for name in ("cost", "weight") if name in table), *named]))
+    _check_columns(table, ["subsystem", "part", *resources])
+    groups = _group(table)
+    rows = [row for members in groups.values() for row in members if table.text(row, "part")]
+    parts = dict(zip(rows, _parts(table, rows, resources, mission)))
+
+    blocks = []
+    for name, members in groups.items():
+        low, high, need, redundancy = (_setting(table, members, column) for column in SETTINGS)
+        need, redundancy = need or 1, redundancy or "active"
+        low = max(low or 1, need)  # with fewer, the whole series fails for certain
+        high = max(8, low) if high is None else high
+        if high < low:
+            raise table.error(members[0], "max", f"{name} needs at least {low} copies, but max is {high}. Raise max.")
+        own = [parts[row] for row in members if row in parts]
+        blocks.append(Block(name, own, (low, high), need, redundancy, 1 if redundancy == "active" else switch, dormancy))
+    system = System(blocks, list(limits.values()), list(dict.fromkeys(objectives)))
+
+    used = {"subsystem", "part", *LIFE_COLUMNS, *SETTINGS, *resources}
+    ignored = [header for header in table.headers if header and column_key(header) not in used]
+    kinds = {block.redundancy for block in blocks}
+    notes = {
+        f"Ignored columns: {', '.join(ignored)}.": ignored,
+        f"Standby assumes exponential lives, and a switch that works with probability {switch:g}.": kinds - {"active"},
+        f"Warm spares are assumed to fail at {dormancy:g} times the running rate.": "warm" in kinds,
+        "The time is not used: reliabilities are given.": time and not any(c in table for c in LIFE_COLUMNS[1:]),
+    }
+    system.notes = [note for note, applies in notes.items() if applies]
+    return system
+
+
+def _check_columns(table: Table, needed: Sequence[str]) -> None:
+    headers = [header for header in table.headers if header]
+    for name in needed:
+        if name not in table:
+            raise InputError(f"{table.path} has no column {name}. {suggest(name, headers)}")
+    if not any(name in table for name in LIFE_COLUMNS):
+        raise InputError(f"{table.path} needs a column {', '.join(LIFE_COLUMNS[:-1])} or {LIFE_COLUMNS[-1]}. Add one.")
+    if not 0 < len(table) <= MOST_PARTS:
+        raise InputError(f"{table.path} has {len(table):,} parts. A list may have from 1 to {MOST_PARTS:,}.")
+
+
+def _group(table: Table) -> dict[str, list[int]]:
+    """Each subsystem's rows. A row that names no subsystem belongs to the one above; one with no part is a heading."""
+    groups: dict[str, list[int]] = {}
+    spellings: dict[str, str] = {}
+    seen, name = set(), ""
+    for row in range(len(table)):
+        name, part = table.text(row, "subsystem") or name, table.text(row, "part")
+        if not name:
+            raise table.error(row, "subsystem", "the cell is empty, and no row above names a subsystem. Fill it in.")
+        if spellings.setdefault(name.casefold(), name) != name:
+            other = spellings[name.casefold()]
+            raise table.error(row, "subsystem", f"is {name!r} the same as {other!r}? Spell them alike, or unlike.")
+        if not part and any(table.text(row, column) for column in (*LIFE_COLUMNS, "cost", "weight")):
+            raise table.error(row, "part", "the cell is empty. Name the part or, if this is a total, remove the row.")
+        if part and (name, part) in seen:
+            raise table.error(row, "part", f"{name} lists {part!r} twice. Remove or rename one.")
+        seen.add((name, part))
+        groups.setdefault(name, []).append(row)
+    for name, rows in groups.items():
+        if not any(table.text(row, "part") for row in rows):
+            raise table.error(rows[0], "subsystem", f"{name[:60]!r} has no parts. Add some or, if this is a note, remove it.")
+    return groups
+
+
+def _parts(table: Table, rows: Sequence[int], resources: Sequence[str], time: float | None) -> list[Part]:
+    amounts = {name: table.numbers(name, rows) for name in resources}
+    columns = [column for column in LIFE_COLUMNS if column in table]
+    parts = []
+    for i, row in enumerate(rows):
+        kind, *others = [column for column in columns if table.text(row, column)] or columns[:1]
+        if others:
+            raise table.error(row, others[0], f"{kind} is given too, and the two may disagree. Keep one.")
+        value, unit = table.quantity(row, kind)
+        try:
+            q = unreliability(kind, value, unit or table.unit(kind), time)
+        except InputError as error:
+            raise table.error(row, kind, str(error)) from None
+        for name in resources:
+            if not 0 <= amounts[name][i] <= 1e18:
+                raise table.error(row, name, f"{amounts[name][i]:g} is out of range. An amount is from 0 to 1e18.")
+        parts.append(Part(table.text(row, "part"), q, {name: float(amounts[name][i]) for name in resources}))
+    return parts
+
+
+def _setting(table: Table, rows: Sequence[int], column: str) -> Any:
+    """What a subsystem's rows agree on; None if all leave it empty."""
+    found = None
+    for row in rows:
+        if not (text := table.text(row, column)):
+            continue
+        value: Any = re.sub(r"[\s_-]*standby$", "", text.lower())
+        if column != "redundancy":
+            number, unit = table.quantity(row, column)
+            if unit or not (column != "min") <= number <= 1000 or number % 1:
+                raise table.error(row, column, f"{text} must be a whole number from 1 to 1000.")
+            value = int(number)
+        elif value not in REDUNDANCIES:
+            raise table.error(row, column, f"unknown redundancy {text[:60]!r}. {suggest(value, REDUNDANCIES)}")
+        if found not in (None, value):
+            raise table.error(row, column, f"{value} disagrees with {found} above. It holds for the whole subsystem.")
+        found = value
+    return found
