@@ -1,0 +1,101 @@
+"""NSGA-II in four libraries. Each takes (problem, population, evaluations, seed) and returns its last population."""
+
+import numpy as np
+
+import rrapfw
+
+PENALTY = 1e6  # pygmo's NSGA-II takes no constraints
+
+
+def ours(problem, size, evals, seed):
+    """Timed through `solve`, archive included. That keeps no population, so `ours_population` repeats the run."""
+    return rrapfw.solve(problem, rrapfw.get_algorithm("nsga2", pop_size=size), evals=evals, seed=seed).X
+
+
+def ours_population(problem, size, evals, seed):
+    from pymoo.optimize import minimize
+
+    return minimize(problem, rrapfw.get_algorithm("nsga2", pop_size=size), ("n_eval", evals), seed=seed).pop.get("X")
+
+
+def pymoo(problem, size, evals, seed):
+    from pymoo.algorithms.moo.nsga2 import NSGA2
+    from pymoo.optimize import minimize
+
+    return minimize(problem, NSGA2(pop_size=size), ("n_eval", evals), seed=seed).pop.get("X")
+
+
+class PygmoProblem:
+    """pygmo wants its integer variables last."""
+
+    def __init__(self, problem):
+        self.problem, self.order = problem, np.argsort(problem.integer, kind="stable")
+        self.back = self.order.argsort()
+
+    def __deepcopy__(self, memo):
+        return self  # pygmo copies a problem many times; that is no part of its algorithm
+
+    def get_bounds(self):
+        return self.problem.xl[self.order], self.problem.xu[self.order]
+
+    def get_nobj(self):
+        return self.problem.n_obj
+
+    def get_nix(self):
+        return int(self.problem.integer.sum())
+
+    def batch_fitness(self, flat):
+        X = flat.reshape(-1, self.problem.n_var)[:, self.back]
+        F, G = self.problem.evaluate(X, return_values_of=["F", "G"])
+        excess = G.clip(0).sum(axis=1, keepdims=True)
+        return np.where(excess > 0, PENALTY * (1 + excess), F).ravel()
+
+    fitness = batch_fitness
+
+
+def pygmo(problem, size, evals, seed):
+    import pygmo
+
+    wrapped, batches = PygmoProblem(problem), pygmo.bfe(pygmo.member_bfe())
+    # Its default mutation rate, 0.01, suits 100 variables; NSGA-II's rule of 1 / n gives it better fronts here.
+    nsga2 = pygmo.nsga2(gen=evals // size - 1, m=1 / problem.n_var, eta_m=20, seed=seed)
+    nsga2.set_bfe(batches)
+    population = pygmo.population(wrapped, size, b=batches, seed=seed)
+    return pygmo.algorithm(nsga2).evolve(population).get_x()[:, wrapped.back]
+
+
+def pymoors(problem, size, evals, seed):
+    """It has one range for all variables, and evaluates the parents again, so its generations are counted."""
+    import pymoors
+
+    last = {}
+
+    def evaluate(genes):
+        if last.get("genes") is None or not np.array_equal(last["genes"], genes):  # it asks for F and G separately
+            X = problem.xl + genes * (problem.xu - problem.xl)
+            last.update(genes=genes.copy(), values=problem.evaluate(X, return_values_of=["F", "G"]))
+        return last["values"]
+
+    limits = {"ineq": lambda genes: evaluate(genes)[1]} if problem.n_ieq_constr else {}
+    nsga2 = pymoors.Nsga2(
+        sampler=pymoors.RandomSamplingFloat(min=0.0, max=1.0),
+        crossover=pymoors.SimulatedBinaryCrossover(distribution_index=15),
+        mutation=pymoors.GaussianMutation(gene_mutation_rate=1 / problem.n_var, sigma=0.1),
+        fitness_fn=lambda genes: evaluate(genes)[0],
+        constraints_fn=pymoors.Constraints(lower_bound=0.0, upper_bound=1.0, **limits),
+        duplicates_cleaner=pymoors.ExactDuplicatesCleaner(),
+        num_vars=problem.n_var,
+        population_size=size,
+        num_offsprings=size,
+        num_iterations=evals // size - 1,
+        mutation_rate=0.9,
+        crossover_rate=0.9,
+        keep_infeasible=True,
+        verbose=False,
+        seed=seed,
+    )
+    nsga2.run()
+    return problem.xl + nsga2.population.genes * (problem.xu - problem.xl)
+
+
+CONTENDERS = {"rrapfw": ours, "pymoo": pymoo, "pygmo": pygmo, "pymoors": pymoors}
