@@ -30,6 +30,14 @@ def quadcopter():
     save(FRONT, problem, rrapfw.solve(problem, "exact").X)
 
 
+def with_a_weld_more(problem, X):
+    """A joint with one weld is as good as given up. Making such welds the cheapest may pay for another elsewhere."""
+    joints = problem.n_var // 2
+    X = X[(X[:, :joints] == 1).sum(axis=1) > 2][:200].copy()
+    X[:, joints:] = np.where(X[:, :joints] == 1, problem.xl[joints:], X[:, joints:])
+    return (X[:, None] + np.eye(joints, problem.n_var)).reshape(-1, problem.n_var).clip(max=problem.xu)
+
+
 def wing():
     for alpha in (0.0, 0.5, 1.0):
         problem = rrapfw.get_problem("wing", alpha=alpha)
@@ -38,7 +46,8 @@ def wing():
         runs = [rrapfw.solve(aim, "memetic", evals=60_000, seed=seed) for aim in [problem, *aims] for seed in range(1001, 1013)]
         X = np.vstack([run.X for run in runs])
         for seed in (2001, 2002, 2003):
-            X = rrapfw.solve(problem, rrapfw.get_algorithm("memetic", start=X), evals=1_000_000, seed=seed).X
+            start = np.vstack([X, with_a_weld_more(problem, X)])
+            X = rrapfw.solve(problem, rrapfw.get_algorithm("memetic", start=start), evals=300_000, seed=seed).X
         save(front_file(alpha), problem, X)
 
 

@@ -5,8 +5,10 @@ import numpy as np
 
 from rrapfw.arrays import Matrix, Vector
 from rrapfw.kernels import kernel
+from rrapfw.kernels.designs import INVALID, copy_row
 
 _BUFFER_BYTES = 4_000_000
+_MOST_STEPS = 1024
 
 
 class Archive:
@@ -16,43 +18,49 @@ class Archive:
     """
 
     def __init__(self, n_var: int, n_obj: int) -> None:
-        self._spare = int(np.clip(_BUFFER_BYTES // (8 * (n_var + n_obj)), 64, 1024 if n_obj < 3 else 32768))
-        # One tuple, replaced in one step, so that Ctrl-C never sees half a change: X, F, rows in use, rows sifted.
-        self._state = np.empty((self._spare, n_var)), np.empty((self._spare, n_obj)), 0, 0
+        self._spare = min(max(_BUFFER_BYTES // (8 * (n_var + n_obj)), 64), 2048 if n_obj < 3 else 32768)
+        # One tuple, replaced in one step, so that Ctrl-C never sees half a change: X, F and the rows in use.
+        self._state = np.empty((self._spare, n_var)), np.empty((self._spare, n_obj)), 0
         self._nearest = np.full(n_var + 1, np.inf)
+        # In one or two objectives, a staircase of good points turns most designs away before they are copied.
+        self._steps = np.full((2, _MOST_STEPS), np.inf)
+        self._steps[0, 0] = -np.inf
 
     def add(self, X: Matrix, F: Matrix, G: Matrix) -> None:
         if self._state[2] + len(X) > len(self._state[0]):
             self._sift(room=len(X))
-        kept_X, kept_F, size, sifted = self._state
-        self._state = kept_X, kept_F, _append(X, F, G, kept_X, kept_F, size, sifted, self._nearest), sifted
+        kept_X, kept_F, size = self._state
+        self._state = kept_X, kept_F, _append(X, F, G, kept_X, kept_F, size, self._steps, self._nearest)
 
     def front(self) -> tuple[Matrix, Matrix]:
         """The designs and their objectives, in lexicographic order of the objectives."""
-        X, F, size, _ = self._state
-        order = np.flatnonzero(moocore.is_nondominated(F[:size])) if size else np.empty(0, dtype=int)
-        order = order[np.lexsort(F[order].T[::-1])]
-        return X[order], F[order]
+        X, F, _ = self._state
+        rows = self._efficient()
+        rows = rows[np.lexsort(F[rows].T[::-1])]
+        return X[rows], F[rows]
 
     @property
     def nearest(self) -> Vector | None:
         return self._nearest[1:].copy() if np.isfinite(self._nearest[0]) else None
 
+    def _efficient(self) -> np.ndarray:
+        _, F, size = self._state
+        return np.flatnonzero(moocore.is_nondominated(F[:size]) if size else [])
+
     def _sift(self, room: int) -> None:
-        X, F = self.front()
-        size = len(X)
-        capacity = size + max(size, self._spare, room)
-        kept_X, kept_F = np.empty((capacity, X.shape[1])), np.empty((capacity, F.shape[1]))
-        kept_X[:size], kept_F[:size] = X, F
-        self._state = kept_X, kept_F, size, size
+        rows = self._efficient()
+        capacity = len(rows) + max(len(rows), self._spare, room)
+        X, F = (np.empty((capacity, old.shape[1])) for old in self._state[:2])
+        X[: len(rows)], F[: len(rows)] = self._state[0][rows], self._state[1][rows]
+        self._state = X, F, len(rows)
 
 
 @kernel
 def _append(
-    X: Matrix, F: Matrix, G: Matrix, kept_X: Matrix, kept_F: Matrix, size: int, sifted: int, nearest: Vector
+    X: Matrix, F: Matrix, G: Matrix, kept_X: Matrix, kept_F: Matrix, size: int, steps: Matrix, nearest: Vector
 ) -> int:
     for i in range(len(X)):
-        if F[i, 0] >= 1e30:
+        if F[i, 0] >= INVALID:
             continue
         excess = 0.0
         for k in range(G.shape[1]):
@@ -63,21 +71,27 @@ def _append(
                 for j in range(X.shape[1]):
                     nearest[j + 1] = X[i, j]
             continue
-        # The sifted rows are sorted. In two objectives, the last with no larger f1 decides; in more, it may.
-        low, high = 0, sifted
-        while low < high:
-            middle = (low + high) // 2
-            if kept_F[middle, 0] <= F[i, 0]:
-                low = middle + 1
-            else:
-                high = middle
-        dominated = low > 0
-        for k in range(1, F.shape[1]):
-            dominated = dominated and kept_F[low - 1, k] <= F[i, k]
-        if not dominated:
-            for j in range(X.shape[1]):
-                kept_X[size, j] = X[i, j]
-            for k in range(F.shape[1]):
-                kept_F[size, k] = F[i, k]
-            size += 1
+        if F.shape[1] <= 2:
+            x, y, at, stride = F[i, 0], F[i, F.shape[1] - 1], 0, _MOST_STEPS // 2
+            while stride:
+                at += stride * (steps[0, at + stride] <= x)
+                stride //= 2
+            if steps[1, at] <= y:
+                continue
+            # The point overwrites the steps that it beats. If there is none, it pushes the next ones along, as far
+            # as one that repeats its neighbour or is unused; a full staircase loses its last.
+            at += steps[0, at] < x
+            if at < _MOST_STEPS:
+                last = at
+                while steps[1, at] < y and last < _MOST_STEPS - 1 and steps[0, last - 1] < steps[0, last] < np.inf:
+                    last += 1
+                for s in range(last, at, -1):
+                    steps[0, s], steps[1, s] = steps[0, s - 1], steps[1, s - 1]
+                steps[0, at], steps[1, at] = x, y
+                while at + 1 < _MOST_STEPS and y <= steps[1, at + 1] < np.inf:
+                    at += 1
+                    steps[0, at], steps[1, at] = x, y
+        copy_row(X, i, kept_X, size)
+        copy_row(F, i, kept_F, size)
+        size += 1
     return size

@@ -28,6 +28,15 @@ class PlainProblem(Problem):
         integer = np.broadcast_to(getattr(wrapped, "integer", whole), wrapped.n_var)
         low, high = np.where(integer, np.ceil(bounds[0]), bounds[0]), np.where(integer, np.floor(bounds[1]), bounds[1])
         self._all = tuple(f"f{k + 1}" for k in range(wrapped.n_obj))
+        self._whole = bool(integer.all())
+        widths = {"F": wrapped.n_obj, "G": wrapped.n_ieq_constr, "H": wrapped.n_eq_constr}
+        self._widths = {key: count for key, count in widths.items() if count}
+        # Unless the problem adds to it, `evaluate` is only bookkeeping, which takes as long as a small model.
+        usual = all(
+            getattr(getattr(wrapped, name), "__func__", None) is getattr(PymooProblem, name)
+            for name in ("evaluate", "do", "_evaluate_vectorized")
+        )
+        self._direct = usual and not (wrapped.elementwise or wrapped.callback) and wrapped.replace_nan_values_by is None
         super().__init__(
             [Variable(f"x{j + 1}", low[j], high[j], bool(integer[j])) for j in range(wrapped.n_var)],
             self._all,
@@ -44,10 +53,19 @@ class PlainProblem(Problem):
 
     def model(self, X: Matrix) -> dict[str, Vector]:
         out = self._outputs(X)
-        return {f"{key.lower()}{k + 1}": column for key in "FGH" if key in out for k, column in enumerate(out[key].T)}
+        return {f"{key.lower()}{k + 1}": column for key in self._widths for k, column in enumerate(out[key].T)}
 
     def _outputs(self, X: Matrix) -> Mapping[str, Matrix]:
-        return self.wrapped.evaluate(X.astype(np.int64) if self.integer.all() else X.copy(), return_as_dictionary=True)
+        problem, designs = self.wrapped, X.astype(np.int64) if self._whole else X.copy()
+        if self._direct:
+            out: dict[str, Matrix] = dict.fromkeys(self._widths)  # type: ignore[assignment]
+            problem._evaluate(designs, out)
+            for key, width in self._widths.items():
+                if getattr(out[key], "shape", None) != (len(X), width):
+                    out = problem._format_dict(out, len(X), self._widths)
+                out[key] = np.array(out[key], dtype=float, order="C")
+            return out
+        return problem.evaluate(designs, return_as_dictionary=True)
 
     def _score(self, X: Matrix) -> tuple[Matrix, Matrix]:
         if self.objectives != self._all or self.wrapped.n_eq_constr:

@@ -15,10 +15,19 @@ def kernel(function: Function) -> Function:
     numba keeps it beside the source or, if that is read-only, in the user's cache directory. With neither, each
     process compiles anew. Division by zero gives infinity, as in numpy.
     """
+    return _compile(function)
+
+
+def inlined(function: Function) -> Function:
+    """A kernel of a few instructions, which a call would make several times as slow."""
+    return _compile(function, forceinline=True)
+
+
+def _compile(function: Function, **options: bool) -> Function:
     try:
-        return numba.njit(cache=True, error_model="numpy")(function)
+        return numba.njit(cache=True, error_model="numpy", **options)(function)
     except RuntimeError:
-        return numba.njit(error_model="numpy")(function)
+        return numba.njit(error_model="numpy", **options)(function)
 
 
 def on_compiling(notify: Callable[[bool], None]) -> None:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from rrapfw.arrays import Indices, Mask, Matrix, Vector
-from rrapfw.kernels.compiler import kernel
+from rrapfw.kernels.compiler import inlined, kernel
 from rrapfw.kernels.stream import mix
 
 INVALID = 1e30  # stands for NaN and infinity; finite, so that no algorithm's arithmetic is poisoned
@@ -27,6 +27,13 @@ def snap_into(X: Matrix, low: Vector, high: Vector, integer: Mask, designs: Matr
             value = np.rint(X[i, j]) if integer[j] else X[i, j]
             value = value if value > low[j] else low[j]  # also for NaN, which no model should see
             designs[i, j] = value if value < high[j] else high[j]
+
+
+@inlined
+def copy_row(source: Matrix, row: int, target: Matrix, to: int) -> None:
+    """Unsigned indices need no test for counting from the end, so the loop vectorises."""
+    for j in range(np.uint64(source.shape[1])):
+        target[np.uint64(to), j] = source[np.uint64(row), j]
 
 
 @kernel
@@ -59,7 +66,7 @@ def violation(F: Matrix, G: Matrix) -> Vector:
     return total
 
 
-@kernel
+@inlined
 def fingerprint(X: Matrix, row: int) -> np.uint64:
     """A 64-bit hash of one row, never 0."""
     total = np.uint64(0)
@@ -69,7 +76,7 @@ def fingerprint(X: Matrix, row: int) -> np.uint64:
     return total | np.uint64(1)
 
 
-@kernel
+@inlined
 def remember(table: Indices, key: np.uint64) -> bool:
     """Add a fingerprint to a set, and say whether it was new.
 

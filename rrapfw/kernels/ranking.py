@@ -3,27 +3,32 @@
 import numpy as np
 
 from rrapfw.arrays import Indices, Matrix, Vector
-from rrapfw.kernels.compiler import kernel
-from rrapfw.kernels.designs import violation
+from rrapfw.kernels.compiler import inlined, kernel
+from rrapfw.kernels.designs import copy_row, violation
 from rrapfw.kernels.stream import uniform
+
+RUN = 256
 
 
 @kernel
 def sort_by(keys: Vector, order: Indices, count: int) -> None:
     """Sort the first `count` of `order` by their `keys`, which go with them. Stable.
 
-    A merge sort without branches: twice as fast as numba's `argsort` at these sizes, and far quicker to compile.
+    Short runs are sorted by counting smaller keys, which vectorises, and then merged without branches. That is
+    several times as fast as numba's `argsort` at these sizes, and far quicker to compile.
     """
     from_keys, from_order = keys, order
     to_keys, to_order = np.empty(count), np.empty(count, np.int64)
-    for first in range(0, count, 8):  # short runs by counting, which vectorises
-        last = min(first + 8, count)
-        for i in range(first, last):
-            place = first
-            for j in range(first, last):
-                place += (keys[j] < keys[i]) | ((keys[j] == keys[i]) & (j < i))
-            to_keys[place], to_order[place] = keys[i], order[i]
-    width, swapped = 8, True
+    width, swapped, ties = RUN if count <= RUN else RUN // 2, True, np.zeros(count, np.int64)
+    for first in range(0, count, width):
+        run = keys[first : min(first + width, count)]
+        for i in range(len(run)):
+            key, smaller = run[i], first
+            for j in range(len(run)):
+                smaller += run[j] < key
+            place = smaller + ties[smaller]
+            ties[smaller] += 1
+            to_keys[place], to_order[place] = key, order[first + i]
     from_keys, from_order, to_keys, to_order = to_keys, to_order, from_keys, from_order
     while width < count:
         for first in range(0, count, 2 * width):
@@ -47,7 +52,7 @@ def sort_by(keys: Vector, order: Indices, count: int) -> None:
             keys[i], order[i] = from_keys[i], from_order[i]
 
 
-@kernel
+@inlined
 def _compare(F: Matrix, a: int, b: int) -> int:
     for k in range(F.shape[1]):
         if F[a, k] != F[b, k]:
@@ -206,7 +211,7 @@ def survivors(F: Matrix, excess: Vector, count: int) -> tuple[Indices, Indices, 
             for p in range(1, size - 1 if span > 0 else 0):
                 distance[order[p]] += (keys[p + 1] - keys[p - 1]) / span
         for p in range(size):
-            order[p], keys[p] = p, -distance[p]
+            order[p], keys[p] = p, -distance[p] if distance[p] == distance[p] else 0.0
         if last > count:
             sort_by(keys, order, size)
         for p in range(min(size, count - first)):
@@ -246,9 +251,11 @@ def best_along(F: Matrix, stream: Indices) -> int:
 def _pick(parents: Matrix, children: Matrix, rows: Indices) -> Matrix:
     picked = np.empty((len(rows), parents.shape[1]))
     for i in range(len(rows)):
-        source, row = (parents, rows[i]) if rows[i] < len(parents) else (children, rows[i] - len(parents))
-        for j in range(picked.shape[1]):
-            picked[i, j] = source[row, j]
+        if rows[i] < len(parents):
+            copy_row(parents, rows[i], picked, i)
+    for i in range(len(rows)):
+        if rows[i] >= len(parents):
+            copy_row(children, rows[i] - len(parents), picked, i)
     return picked
 
 

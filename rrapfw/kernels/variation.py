@@ -6,42 +6,106 @@ import numpy as np
 
 from rrapfw.arrays import Indices, Mask, Matrix, Vector
 from rrapfw.kernels.compiler import kernel
-from rrapfw.kernels.designs import fingerprint, remember
+from rrapfw.kernels.designs import copy_row, fingerprint, remember
 from rrapfw.kernels.stream import below, bits, uniform
 
 ATTEMPTS = 100  # rounds of mating before a small space counts as used up
 
 
 @kernel
-def _power(base: float, exponent: float) -> float:
-    if exponent == 16:  # the default; squaring is ten times as fast as pow
-        base *= base
-        base *= base
-        base *= base
-        return base * base
-    return base**exponent
+def _select(X: Matrix, rank: Indices, distance: Vector, queue: Indices, children: Matrix, stream: Indices) -> None:
+    """Contestants come from a shuffle, so that in a generation each member has its two tournaments."""
+    n, drawn = len(X), 0
+    for child in range(len(children)):
+        a = b = 0
+        for _ in range(2):
+            drawn = drawn if drawn < n else 0
+            other = drawn + below(stream, n - drawn)
+            a, b = b, queue[other]
+            queue[other], queue[drawn] = queue[drawn], b
+            drawn += 1
+        wins = np.int64((rank[a] < rank[b]) | ((rank[a] == rank[b]) & (distance[a] >= distance[b])))
+        copy_row(X, b + wins * (a - b), children, child)
 
 
 @kernel
-def _root(base: float, exponent: float) -> float:
-    if exponent == 16:
-        return math.sqrt(math.sqrt(math.sqrt(math.sqrt(base))))
-    return base ** (1 / exponent)
+def _spread(shares: Vector, u: Vector, count: int, exponent: float) -> None:
+    """Turn each gap's share of the room up to the bound into SBX's spread factor, cut off at that bound."""
+    if exponent == 16:  # the default: squares and square roots vectorise, and pow does not
+        for k in range(count):
+            power = shares[k] * shares[k]
+            power *= power
+            power *= power
+            scaled = u[k] * (2 - power * power)
+            shares[k] = math.sqrt(math.sqrt(math.sqrt(math.sqrt(scaled if scaled <= 1 else 1 / (2 - scaled)))))
+    else:
+        for k in range(count):
+            scaled = u[k] * (2 - shares[k] ** exponent)
+            shares[k] = (scaled if scaled <= 1 else 1 / (2 - scaled)) ** (1 / exponent)
 
 
 @kernel
-def _spread(u: float, gap: float, room: float, exponent: float) -> float:
-    """SBX's spread factor, from its distribution cut off at the bound."""
-    scaled = u * (2 - _power(gap / (gap + 2 * room), exponent))
-    return _root(scaled if scaled <= 1 else 1 / (2 - scaled), exponent)
+def _cross(children: Matrix, lower: Vector, upper: Vector, integer: Mask, settings: Vector, stream: Indices) -> None:
+    """In three passes: choose the variables, work out all spreads at once, and place the children."""
+    pairs, d = len(children) // 2, children.shape[1]
+    rows, columns, count = np.empty(pairs * d + 1, np.uint32), np.empty(pairs * d + 1, np.uint32), np.uint64(0)
+    for pair in range(pairs):
+        if uniform(stream) < settings[0]:
+            coins = np.uint64(0)
+            for j in range(d):
+                coins = coins >> np.uint64(1) if j & 63 else bits(stream)
+                rows[count], columns[count] = 2 * pair, j
+                count += coins & np.uint64(abs(children[2 * pair, j] - children[2 * pair + 1, j]) > 1e-14)
+    work = np.empty((5, np.int64(count)))
+    low, high, u, down, up = work[0], work[1], work[2], work[3], work[4]
+    for k in range(len(u)):
+        a, b = children[rows[k], columns[k]], children[rows[k] + np.uint32(1), columns[k]]
+        low[k], high[k], down[k], up[k] = min(a, b), max(a, b), lower[columns[k]], upper[columns[k]]
+        u[k] = uniform(stream)
+    for k in range(len(u)):
+        gap = high[k] - low[k]
+        down[k], up[k] = gap / (gap + 2 * (low[k] - down[k])), gap / (gap + 2 * (up[k] - high[k]))
+    _spread(down, u, len(u), settings[1] + 1)
+    _spread(up, u, len(u), settings[1] + 1)
+    coins = np.uint64(0)
+    for k in range(len(u)):
+        coins = coins >> np.uint64(1) if k & 63 else bits(stream)
+        j, side, gap = columns[k], coins & np.uint64(1), high[k] - low[k]
+        near = max(0.5 * (low[k] + high[k] - gap * down[k]), lower[j])
+        far = min(0.5 * (low[k] + high[k] + gap * up[k]), upper[j])
+        children[rows[k] + side, j] = np.rint(near) + 0.0 if integer[j] else near  # adding 0.0 turns -0.0 into 0.0
+        children[rows[k] + np.uint64(1) - side, j] = np.rint(far) + 0.0 if integer[j] else far
 
 
 @kernel
-def _mutate(x: float, low: float, high: float, exponent: float, u: float) -> float:
-    span = high - low
-    if u <= 0.5:
-        return x + span * ((2 * u + (1 - 2 * u) * ((high - x) / span) ** exponent) ** (1 / exponent) - 1)
-    return x + span * (1 - (2 - 2 * u + (2 * u - 1) * ((x - low) / span) ** exponent) ** (1 / exponent))
+def _mutate(children: Matrix, lower: Vector, upper: Vector, integer: Mask, settings: Vector, stream: Indices) -> None:
+    d, exponent = children.shape[1], settings[3] + 1
+    if settings[2] == 0:
+        return
+    # The gap to the next mutated variable is geometric, so the others cost no random number.
+    rate, place = 1 / math.log1p(-settings[2]), -1.0
+    places, count = np.empty(children.size + 1), -1
+    while place < children.size:
+        place += 1 + np.floor(math.log(1 - uniform(stream)) * rate)
+        count += 1
+        places[count] = place
+    rows, signs, roots = np.empty(count, np.int64), np.empty(count), np.empty(count)
+    for k in range(count):
+        rows[k], u = (places[k] + 0.5) / d, 2 * uniform(stream) - 1
+        j, signs[k] = int(places[k]) - rows[k] * d, math.copysign(1.0, u)
+        old = children[rows[k], j]
+        behind = max(signs[k] * (old - lower[j]), signs[k] * (old - upper[j])) / (upper[j] - lower[j])
+        roots[k] = 1 - abs(u) + abs(u) * (behind**21 if exponent == 21 else behind**exponent)
+    for k in range(count):  # in a loop of their own, the powers overlap in the processor
+        roots[k] **= 1 / exponent
+    for k in range(count):
+        child, j, sign = rows[k], int(places[k]) - rows[k] * d, signs[k]
+        old, span = children[child, j], upper[j] - lower[j]
+        if span > integer[j]:
+            new = min(max(old + sign * span * (1 - roots[k]), lower[j]), upper[j])
+            if integer[j] and np.rint(new) == old:
+                new = old + sign if lower[j] <= old + sign <= upper[j] else old - sign
+            children[child, j] = np.rint(new) + 0.0 if integer[j] else new
 
 
 @kernel
@@ -62,67 +126,24 @@ def offspring(
     distribution index of crossover, then the probability a variable and the index of mutation. Integers are
     rounded, and one that is mutated moves by at least one step. Fewer rows mean that new designs are running out.
     """
-    n, d = X.shape
-    crossover, cross_exponent, mutation, mutate_exponent = settings[0], settings[1] + 1, settings[2], settings[3] + 1
     size = 64
-    while size < 4 * (n + count):
+    while size < 4 * (len(X) + count):
         size *= 2
-    seen, queue = np.zeros(size, np.uint64), np.empty(n, np.int64)
-    for i in range(n):
+    seen, queue = np.zeros(size, np.uint64), np.empty(len(X), np.int64)
+    for i in range(len(X)):
         remember(seen, fingerprint(X, i))
         queue[i] = i
-    children, crossing = np.empty((count + 1, d)), np.empty(d, np.int64)
-    # The gap to the next mutated variable is geometric, so the others cost no random number.
-    rate = 1 / math.log1p(-mutation) if mutation > 0 else -np.inf
-    skip = math.log(1 - uniform(stream)) * rate
-    made, drawn = np.int64(0), 0  # below, adding 0.0 turns the -0.0 of rounding into 0.0
-    for _ in range(ATTEMPTS * (count + 1) // 2):
-        for child in range(made, made + 2):
-            a = b = 0
-            for _rival in range(2):  # contestants come from a shuffle, so each member gets its two tournaments
-                drawn = drawn if drawn < n else 0
-                other = drawn + below(stream, n - drawn)
-                a, b = b, queue[other]
-                queue[other], queue[drawn] = queue[drawn], b
-                drawn += 1
-            winner = a if (rank[a] < rank[b]) | ((rank[a] == rank[b]) & (distance[a] >= distance[b])) else b
-            for j in range(d):
-                children[child, j] = X[winner, j]
-
-        if uniform(stream) < crossover:
-            crossed, coins = 0, np.uint64(0)
-            for j in range(d):
-                coins = coins >> np.uint64(1) if j % 64 else bits(stream)
-                crossing[crossed] = j
-                crossed += np.int64(coins & np.uint64(1)) & (abs(children[made, j] - children[made + 1, j]) > 1e-14)
-            for position in range(crossed):
-                j = crossing[position]
-                low, high = min(children[made, j], children[made + 1, j]), max(children[made, j], children[made + 1, j])
-                u, gap = 2 * uniform(stream), high - low
-                side = int(u)  # one number serves as the coin that swaps the children too
-                near = 0.5 * (low + high - gap * _spread(u - side, gap, low - lower[j], cross_exponent))
-                far = 0.5 * (low + high + gap * _spread(u - side, gap, upper[j] - high, cross_exponent))
-                near, far = max(near, lower[j]), min(far, upper[j])
-                children[made + side, j] = np.rint(near) + 0.0 if integer[j] else near
-                children[made + 1 - side, j] = np.rint(far) + 0.0 if integer[j] else far
-
-        while skip < 2 * d:
-            child, j = made + int(skip) // d, int(skip) % d
-            skip = int(skip) + 1 + math.log(1 - uniform(stream)) * rate
-            old, u = children[child, j], uniform(stream)
-            if upper[j] - lower[j] > (1 if integer[j] else 0):
-                new = min(max(_mutate(old, lower[j], upper[j], mutate_exponent, u), lower[j]), upper[j])
-                if integer[j] and np.rint(new) == old:
-                    new = old - 1 if old + 1 > upper[j] or (u <= 0.5 and old - 1 >= lower[j]) else old + 1
-                children[child, j] = np.rint(new) + 0.0 if integer[j] else new
-        skip -= 2 * d
-
+    children, made, bred = np.empty((count + 2, X.shape[1])), np.int64(0), 0
+    while made < count and bred < ATTEMPTS * count:
         first = made
-        for child in range(first, first + 2):
+        brood = children[first : first + (count - first + 1) // 2 * 2]
+        _select(X, rank, distance, queue, brood, stream)
+        _cross(brood, lower, upper, integer, settings, stream)
+        _mutate(brood, lower, upper, integer, settings, stream)
+        for child in range(first, first + len(brood)):
             if made < count and remember(seen, fingerprint(children, child)):
-                for j in range(d if child > made else 0):
-                    children[made, j] = children[child, j]
+                if child > made:
+                    copy_row(children, child, children, made)
                 made += 1
-        if made == count:
-            break
+        bred += len(brood)
     return children[:made]
