@@ -18,7 +18,9 @@ def repyability_front():
     names = [f"s{k}" for k in range(len(PARTS))]
     models = {name: FixedEventProbability.from_params(0.1) for name in names}  # the options take their place
     options = {
-        name: [ComponentOption(k, r, cost={"cost": cost, "weight": weight}) for k, (r, cost, weight) in enumerate(types)]
+        name: [
+            ComponentOption(k, r, cost={"cost": cost, "weight": weight}) for k, (r, cost, weight) in enumerate(types)
+        ]
         for name, types in zip(names, PARTS)
     }
     diagram = NonRepairableRBD(list(itertools.pairwise(["in", *names, "out"])), models)
@@ -35,16 +37,28 @@ def beside_repyability():
 
 
 def sizes():
-    optima = alternate({"": lambda _: [rrapfw.solve(f"fyffe:weight_limit={w}", "exact") for w in range(159, 192)]}, range(3))
+    optima = alternate(
+        {"": lambda _: [rrapfw.solve(f"fyffe:weight_limit={w}", "exact") for w in range(159, 192)]}, range(3)
+    )
     yield "all 33 optima of `fyffe`", "33", "yes", spread(optima[""]), "-"
     for count in (100, 200, 1000):
         spec, results = f"random:subsystems={count},objectives=reliability+cost", []
         runs = {"": lambda _, spec=spec, results=results: results.append(rrapfw.solve(spec, "exact"))}
         seconds = alternate(runs, range(3 if count < 1000 else 1))[""]
         peak = peak_megabytes(f"import rrapfw; rrapfw.solve({spec!r}, 'exact')")
-        yield f"`{spec}`", f"{len(results[0].X):,}", "yes" if results[0].proven else "no", spread(seconds), f"{peak:.0f}"
+        yield (
+            f"`{spec}`",
+            f"{len(results[0].X):,}",
+            "yes" if results[0].proven else "no",
+            spread(seconds),
+            f"{peak:.0f}",
+        )
 
 
 if __name__ == "__main__":
-    table("Fyffe's front in three objectives", ["library", "designs", "ms (quartiles)", "times ours"], beside_repyability())
+    table(
+        "Fyffe's front in three objectives",
+        ["library", "designs", "ms (quartiles)", "times ours"],
+        beside_repyability(),
+    )
     table("Sizes", ["problem", "designs", "proven", "ms (quartiles)", "peak MB"], sizes())

@@ -43,7 +43,11 @@ def wing():
         problem = rrapfw.get_problem("wing", alpha=alpha)
         # The front's far ends are hard to reach along it, so each objective is also solved alone.
         aims = [rrapfw.get_problem("wing", alpha=alpha, objectives=name) for name in problem.objectives]
-        runs = [rrapfw.solve(aim, "memetic", evals=60_000, seed=seed) for aim in [problem, *aims] for seed in range(1001, 1013)]
+        runs = [
+            rrapfw.solve(aim, "memetic", evals=60_000, seed=seed)
+            for aim in [problem, *aims]
+            for seed in range(1001, 1013)
+        ]
         X = np.vstack([run.X for run in runs])
         for seed in (2001, 2002, 2003):
             start = np.vstack([X, with_a_weld_more(problem, X)])

@@ -42,7 +42,13 @@ def beside_niapy():
             rrapfw.solve(problem, name, evals=200)
             seconds = alternate({library: functools.partial(run, library) for library in found}, range(1, 12))
             ratio = np.median(seconds["NiaPy"] / seconds["rrapfw"])
-            yield f"`{spec}`", name, *map(spread, seconds.values()), f"{ratio:.0f}", *(f"{np.median(q):.4g}" for q in found.values())
+            yield (
+                f"`{spec}`",
+                name,
+                *map(spread, seconds.values()),
+                f"{ratio:.0f}",
+                *(f"{np.median(q):.4g}" for q in found.values()),
+            )
 
 
 def populations():
@@ -51,7 +57,8 @@ def populations():
     for spec in ("pymoo.zdt1", "pymoo.dtlz2", "pymoo.osy"):
         problem = rrapfw.get_problem(spec)
         ours, theirs = (
-            [score(problem, run(problem, 100, EVALS, seed)) for seed in range(1, 21)] for run in (ours_population, pymoo)
+            [score(problem, run(problem, 100, EVALS, seed)) for seed in range(1, 21)]
+            for run in (ours_population, pymoo)
         )
         yield spec, f"{np.median(ours):.4f}", f"{np.median(theirs):.4f}", f"{mannwhitneyu(ours, theirs).pvalue:.2f}"
 
@@ -71,9 +78,12 @@ def head_start():
 
     for spec in ("quadcopter", "wing"):
         problem = rrapfw.get_problem(spec)
-        yield spec, *(
-            f"{np.median([rrapfw.solve(problem, algorithm, evals=evals, seed=seed).indicators['hv_ratio'] for seed in range(1, 26)]):.4f}"
-            for algorithm, evals in ((NSGA2(), EVALS), ("memetic", EVALS // 4))
+        yield (
+            spec,
+            *(
+                f"{np.median([rrapfw.solve(problem, algorithm, evals=evals, seed=seed).indicators['hv_ratio'] for seed in range(1, 26)]):.4f}"
+                for algorithm, evals in ((NSGA2(), EVALS), ("memetic", EVALS // 4))
+            ),
         )
 
 
@@ -81,7 +91,11 @@ if __name__ == "__main__":
     sides = ["problem", "algorithm", "ours, ms", "NiaPy, ms", "times ours", "ours, 1 - R", "NiaPy, 1 - R"]
     parts = {
         "niapy": ("Beside NiaPy", sides, beside_niapy()),
-        "populations": ("Median hv_ratio of the last population", ["problem", "`nsga2`", "pymoo's", "p"], populations()),
+        "populations": (
+            "Median hv_ratio of the last population",
+            ["problem", "`nsga2`", "pymoo's", "p"],
+            populations(),
+        ),
         "optima": ("memetic on known optima", ["problem", "reached", "seconds"], optima()),
         "head-start": ("Median hv_ratio", ["problem", "pymoo's NSGA2, 20,000", "`memetic`, 5,000"], head_start()),
     }

@@ -53,7 +53,9 @@ def race(size, evals, seeds, names):
                 twin, batches, spent = watched(problem)
                 last = CONTENDERS[name](twin, size, evals, seed)
                 last = ours_population(problem, size, evals, seed) if name == "rrapfw" else last
-                scores.append((score(problem, np.vstack(batches)), score(problem, last), share_to_target(problem, batches)))
+                scores.append(
+                    (score(problem, np.vstack(batches)), score(problem, last), share_to_target(problem, batches))
+                )
                 evaluating.append(sum(spent))
             archive, population, share = np.median(scores, axis=0)
             median = np.median(seconds[name])
@@ -77,7 +79,12 @@ def growth():
     seconds = alternate({evals: functools.partial(ours, problem, 100, evals) for evals in sizes}, range(1, 4))
     for evals in sizes:
         peak = peak_megabytes(f"import rrapfw; rrapfw.solve('quadcopter', 'nsga2', evals={evals})")
-        yield f"{evals:,}", spread(seconds[evals]), f"{np.median(seconds[evals] / seconds[sizes[0]]):.1f}", f"{peak:.0f}"
+        yield (
+            f"{evals:,}",
+            spread(seconds[evals]),
+            f"{np.median(seconds[evals] / seconds[sizes[0]]):.1f}",
+            f"{peak:.0f}",
+        )
 
 
 def evaluation():
@@ -93,8 +100,16 @@ if __name__ == "__main__":
     columns += [f"ms to {TARGET}", "peak MB", "in evaluation"]
     parts = {
         "small": ("Population 100, 20,000 evaluations", columns, race(100, 20_000, range(1, 12), CONTENDERS)),
-        "large": ("Population 1,000, 200,000 evaluations", columns, race(1000, 200_000, (1, 2, 3), ["rrapfw", "pygmo", "pymoors"])),
-        "growth": ("A growing archive: quadcopter", ["evaluations", "ms (quartiles)", "times the first", "peak MB"], growth()),
+        "large": (
+            "Population 1,000, 200,000 evaluations",
+            columns,
+            race(1000, 200_000, (1, 2, 3), ["rrapfw", "pygmo", "pymoors"]),
+        ),
+        "growth": (
+            "A growing archive: quadcopter",
+            ["evaluations", "ms (quartiles)", "times the first", "peak MB"],
+            growth(),
+        ),
         "evaluation": ("Evaluation in batches of 1,000", ["problem", "million designs a second"], evaluation()),
     }
     for part in sys.argv[1:] or parts:

@@ -13,6 +13,7 @@ from rrapfw.hooks import API_VERSION, hookimpl
 if TYPE_CHECKING:
     from rrapfw.algorithm import ArrayAlgorithm
     from rrapfw.arrays import Indices, Mask, Matrix, Vector
+    from rrapfw.campaign import StudyOutcome, run_study
     from rrapfw.catalog import get_algorithm, get_problem
     from rrapfw.claims import Claim
     from rrapfw.decomposed import Decomposed
@@ -24,7 +25,6 @@ if TYPE_CHECKING:
     from rrapfw.problem import Problem
     from rrapfw.registry import register_algorithm, register_indicator, register_problem
     from rrapfw.result import Result
-    from rrapfw.study.command import StudyOutcome, run_study
     from rrapfw.system.blocks import Block, Part
     from rrapfw.system.model import System
 
@@ -44,7 +44,7 @@ _MODULES = {
     "problem": ["Problem"],
     "registry": ["register_algorithm", "register_indicator", "register_problem"],
     "result": ["Result"],
-    "study.command": ["StudyOutcome", "run_study"],
+    "campaign": ["StudyOutcome", "run_study"],
     "system.blocks": ["Block", "Part"],
     "system.model": ["System"],
 }

@@ -141,9 +141,7 @@ class ArrayAlgorithm(Algorithm):
     def _advance(self, infills: Population | None = None, **kwargs: Any) -> None:
         if infills is None:
             return
-        X, F, G, H = (
-            np.array(infills.get(key), dtype=float).reshape(len(infills), -1) for key in ("X", "F", "G", "H")
-        )
+        X, F, G, H = (np.array(infills.get(key), dtype=float).reshape(len(infills), -1) for key in ("X", "F", "G", "H"))
         G = np.hstack([G, np.abs(H) - 1e-4])
         mark_invalid(F, G)
         as_asked = len(X) == len(getattr(self, "_asked", ())) and np.array_equal(X, self.snap(self._asked))

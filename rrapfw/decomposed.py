@@ -12,7 +12,7 @@ from rrapfw.embedded import Embedded
 
 EVALS_A_SUBPROBLEM = 2000
 MOST_SUBPROBLEMS = 50
-KEPT = 100
+KEPT, HANDED_ON = 100, 5
 
 
 def _chebyshev(weights: Vector, ideal: Vector, F: Matrix, G: Matrix) -> tuple[Matrix, Matrix]:
@@ -28,7 +28,8 @@ class Decomposed(ArrayAlgorithm):
     """Runs a single-objective `algorithm` on scalar subproblems, one after another, under one budget.
 
     Each objective alone comes first, which sets the scale; then weighted Chebyshev distances from the ideal
-    point. A subproblem gets about 2,000 evaluations. On one objective the algorithm simply runs, and starts anew
+    point. A subproblem gets about 2,000 evaluations, and these later ones start from the five designs that suit
+    them best so far. On one objective the algorithm simply runs, and starts anew
     if it ends early.
     """
 
@@ -55,7 +56,9 @@ class Decomposed(ArrayAlgorithm):
         F = self.F[moocore.is_nondominated(self.F)]
         span = np.where(np.ptp(F, axis=0) > 0, np.ptp(F, axis=0), 1)
         recast = functools.partial(_chebyshev, self.weights[(k - m) % len(self.weights)] / span, F.min(axis=0))
-        return Embedded(self.wrapped, self, self.share, recast, self.given)
+        scores, G = recast(self.F, self.G)
+        best = np.lexsort([scores[:, 0], G.clip(0).sum(axis=1)])[:HANDED_ON]
+        return Embedded(self.wrapped, self, self.share, recast, self.snap(self.X[best]))
 
     def propose(self) -> Matrix:
         X = self.current.propose()

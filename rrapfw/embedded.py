@@ -22,8 +22,8 @@ def _unchanged(F: Matrix, G: Matrix) -> tuple[Matrix, Matrix]:
 
 def give_start(algorithm: Algorithm, start: Matrix) -> None:
     """Put designs in the first population of an algorithm that has been set up."""
-    if hasattr(algorithm, "x0"):
-        algorithm.x0 = start[0]
+    if hasattr(algorithm, "n_sample_points"):  # a local search, which starts from the best of its sample
+        algorithm.initialization.sampling = start
     elif hasattr(algorithm, "initialization"):
         missing = max((algorithm.pop_size or 0) - len(start), 0)
         problem = algorithm.problem
@@ -73,8 +73,10 @@ class Embedded:
             if self.on_arrays:
                 return self.algorithm._ask()
             self.asked = self.algorithm.ask()
-            if self.asked is not None and (isinstance(self.asked, Individual) or len(self.asked)):
-                return np.atleast_2d(np.array(self.asked.get("X"), dtype=float))
+            if self.asked is not None:
+                return np.array(self.asked.get("X"), dtype=float).reshape(-1, self.host._target.n_var)
+            if self.algorithm.termination.force_termination:
+                break
             self.algorithm.tell()
         return np.empty((0, self.host._target.n_var))
 

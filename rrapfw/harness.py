@@ -79,6 +79,10 @@ def check_capabilities(problem: Problem, algorithm: Origin) -> None:
         raise InputError(f"{algorithm.spec} takes no constraints, but {name} has limits. Use memetic or nsga2.")
 
 
+def check_pair(problem: Problem, algorithm: Algorithm, evals: int) -> None:
+    pair(problem, algorithm, Meter(problem, evals), evals, 1)
+
+
 def pair(problem: Problem, algorithm: Algorithm, meter: Meter, evals: int, seed: int) -> Algorithm:
     """A copy of the algorithm, set up for the problem. A pair that cannot work is an `InputError`."""
     if not isinstance(algorithm, Algorithm):

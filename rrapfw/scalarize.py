@@ -29,7 +29,9 @@ def reshape(
         for name in objectives:
             if name not in measures:
                 raise InputError(f"{name!r} is not a measure of this problem. {suggest(name, measures)}")
-        if not objectives or len({name.replace("unreliability", "reliability") for name in objectives}) < len(objectives):
+        if not objectives or len({name.replace("unreliability", "reliability") for name in objectives}) < len(
+            objectives
+        ):
             raise InputError("objectives must name one measure or more, each once.")
     problem = copy.copy(problem)
     problem._aim(objectives or problem.objectives, log=scale == "log")

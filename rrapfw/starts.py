@@ -13,7 +13,9 @@ from rrapfw.tables import read_table
 
 
 def read_start(problem: Problem, start: Any) -> Matrix:
-    if isinstance(start, os.PathLike) or (isinstance(start, str) and not start.replace("+", "").replace(".", "").isdigit()):
+    if isinstance(start, os.PathLike) or (
+        isinstance(start, str) and not start.replace("+", "").replace(".", "").isdigit()
+    ):
         names = [variable.name for variable in problem.variables]
         table = read_table(Path(start), names)
         start = np.column_stack([table.numbers(name) for name in names])

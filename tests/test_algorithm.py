@@ -52,7 +52,9 @@ def test_ask_and_tell_give_the_same_run_as_minimize():
     algorithm = rrapfw.get_algorithm("firefly").setup(problem, termination=("n_gen", 6), seed=3)
     while algorithm.has_next():
         algorithm.tell(infills=Evaluator().eval(problem, algorithm.ask()))
-    assert np.array_equal(algorithm.result().F, minimize(problem, rrapfw.get_algorithm("firefly"), ("n_gen", 6), seed=3).F)
+    assert np.array_equal(
+        algorithm.result().F, minimize(problem, rrapfw.get_algorithm("firefly"), ("n_gen", 6), seed=3).F
+    )
 
 
 def test_solve_builds_no_population(monkeypatch):

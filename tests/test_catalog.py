@@ -7,8 +7,9 @@ import rrapfw
 
 
 def test_a_spec_string_equals_keywords():
-    first, second = rrapfw.get_problem("swarm:demands=6e+1+70+80,horizon=sortie"), rrapfw.get_problem(
-        "swarm", demands=[60, 70, 80], horizon="sortie"
+    first, second = (
+        rrapfw.get_problem("swarm:demands=6e+1+70+80,horizon=sortie"),
+        rrapfw.get_problem("swarm", demands=[60, 70, 80], horizon="sortie"),
     )
     assert first.measure([3, 4, 5]) == second.measure([3, 4, 5]) != rrapfw.get_problem("swarm").measure([3, 4, 5])
 
@@ -68,4 +69,6 @@ def test_a_scalarisation_has_the_reference_optimum(options, cost):
 
 def test_objectives_and_scalarisations_apply_to_a_plain_pymoo_problem():
     assert rrapfw.solve("pymoo.zdt1:objectives=f2,n_var=3", "memetic", evals=2000).F[0, 0] < 1e-6
-    assert rrapfw.solve("pymoo.zdt1:scalarize=sum,n_var=3", "memetic", evals=2000).X[0, 0] == pytest.approx(0.25, abs=0.01)
+    assert rrapfw.solve("pymoo.zdt1:scalarize=sum,n_var=3", "memetic", evals=2000).X[0, 0] == pytest.approx(
+        0.25, abs=0.01
+    )

@@ -84,6 +84,11 @@ def test_ctrl_c_keeps_the_front_so_far():
     assert np.array_equal(result.F, rrapfw.solve(Spy(vtype=float), "nsga2", evals=200).F)
 
 
+@pytest.mark.parametrize("algorithm", ALGORITHMS)
+def test_a_space_smaller_than_the_population_is_solved(algorithm):
+    assert len(rrapfw.solve(Spy(high=2), algorithm, evals=600).X) == 4
+
+
 @pytest.mark.parametrize("algorithm", ["nsga2", "memetic", "pymoo.nsga2"])
 def test_a_run_ends_when_a_small_space_is_used_up(algorithm):
     result = rrapfw.solve(Spy(high=2), algorithm, evals=10**9)

@@ -22,7 +22,9 @@ PLAIN = """
 
 def test_plain_pymoo_classes_register_unchanged(install, cli, refused):
     install("plain_plugin", PLAIN)
-    assert cli("solve", "bnh", "-a", "theirs:pop_size=20", "--evals", 900, "--json").json["indicators"]["hv_ratio"] > 0.99
+    assert (
+        cli("solve", "bnh", "-a", "theirs:pop_size=20", "--evals", 900, "--json").json["indicators"]["hv_ratio"] > 0.99
+    )
     assert "Did you mean pop_size" in refused("solve", "bnh", "-a", "theirs:popsize=20")
     assert "takes no constraints" in refused("solve", "adcs", "-a", "free")
     assert "No module named 'not_there'" in refused("solve", "adcs", "-a", "late")
@@ -43,7 +45,10 @@ def test_a_taken_name_is_reported_and_keeps_its_meaning(install, cli):
         ("raise SystemExit(3)", "SystemExit"),
         ("RRAPFW_API = 2", "needs plugin API version 2, but this rrapfw offers version 1"),
         ("import rrapfw\n@rrapfw.hookimpl\ndef rrapfw_register_algorithm(register): ...", "unknown hook"),
-        ("import rrapfw\n@rrapfw.hookimpl\ndef rrapfw_register_problems(register): register('a b', dict)", "cannot be a name"),
+        (
+            "import rrapfw\n@rrapfw.hookimpl\ndef rrapfw_register_problems(register): register('a b', dict)",
+            "cannot be a name",
+        ),
     ],
 )
 def test_a_broken_plugin_is_named_and_the_rest_works(install, cli, source, error):
@@ -77,7 +82,9 @@ def test_observers_see_a_run_and_cannot_break_it(install):
 
 @pytest.mark.parametrize("command", ["list", "--help"])
 def test_listing_imports_nothing_heavy(command):
-    log = subprocess.run([sys.executable, "-X", "importtime", "-m", "rrapfw", command], capture_output=True, text=True).stderr
+    log = subprocess.run(
+        [sys.executable, "-X", "importtime", "-m", "rrapfw", command], capture_output=True, text=True
+    ).stderr
     imported = {line.split("|")[-1].strip() for line in log.splitlines()}
     assert "pluggy" in imported and not imported & {"numba", "matplotlib", "pymoo", "numpy"}
 

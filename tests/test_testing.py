@@ -56,7 +56,10 @@ def locked(self):
     ("check", "faulty"),
     [
         ("same seed, same result", algorithm(lambda s: np.random.default_rng().uniform(s.lower, s.upper, (50, 6)))),
-        ("other seed, other result", algorithm(lambda s: np.random.default_rng(s.n_gen).uniform(s.lower, s.upper, (50, 6)))),
+        (
+            "other seed, other result",
+            algorithm(lambda s: np.random.default_rng(s.n_gen).uniform(s.lower, s.upper, (50, 6))),
+        ),
         ("no global random state", algorithm(lambda s: np.random.uniform(s.lower, s.upper, (50, 6)))),
         ("keeps the bounds", algorithm(lambda s: s.sample(50) - 1)),
         ("keeps the budget", Greedy),

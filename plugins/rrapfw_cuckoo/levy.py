@@ -18,11 +18,11 @@ class CuckooSearch(ArrayAlgorithm):
     Options:
         pop_size: Nests.
         abandon: p_a; a variable stays as it is in the second phase with this probability.
-        step: The scale of the flights.
+        step: The scale of the flights; the paper has 1 and the code 0.01, and both do worse on these problems.
         beta: The index of the Levy distribution.
     """
 
-    def __init__(self, *, pop_size: int = 25, abandon: float = 0.25, step: float = 0.01, beta: float = 1.5) -> None:
+    def __init__(self, *, pop_size: int = 25, abandon: float = 0.25, step: float = 0.3, beta: float = 1.5) -> None:
         super().__init__(pop_size=pop_size)
         check_range("abandon", abandon, 0, 1)
         check_range("step", step, 0, 100)
@@ -46,7 +46,9 @@ class CuckooSearch(ArrayAlgorithm):
 
 
 @kernel
-def _fly(X: Matrix, F: Matrix, excess: Vector, flights: Matrix, lower: Vector, upper: Vector, stream: Indices) -> Matrix:
+def _fly(
+    X: Matrix, F: Matrix, excess: Vector, flights: Matrix, lower: Vector, upper: Vector, stream: Indices
+) -> Matrix:
     eggs, fittest = np.empty(X.shape), np.flatnonzero(excess == excess.min())
     best = fittest[best_along(F[fittest], stream)]
     for i in range(len(X)):

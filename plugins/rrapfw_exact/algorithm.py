@@ -125,7 +125,9 @@ class Exact(ArrayAlgorithm):
 
 def _leanest(problem: Problem, layout: Layout) -> Matrix:
     """When nothing is feasible: the designs that use least of each limited resource and of all, to show what breaks."""
-    caps = {limit.name: abs(limit.at_most) or 1 for limit in problem.limits if limit.name in layout.subsystems[0].resources}
+    caps = {
+        limit.name: abs(limit.at_most) or 1 for limit in problem.limits if limit.name in layout.subsystems[0].resources
+    }
     X = np.tile(problem.xl, (len(caps) + 1, 1))
     for subsystem in layout.subsystems:
         shares = [subsystem.resources[name] / cap for name, cap in caps.items()]

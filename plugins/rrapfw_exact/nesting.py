@@ -61,7 +61,9 @@ class Nest:
         shape = [len(group.points) for group in groups]
         total = math.prod(shape)
         if total > MOST_COMBINATIONS:
-            raise TooLarge(f"a part of its structure that is neither series nor parallel has over {MOST_COMBINATIONS:,} designs")
+            raise TooLarge(
+                f"a part of its structure that is neither series nor parallel has over {MOST_COMBINATIONS:,} designs"
+            )
         points, choices = np.empty((0, len(self.caps))), np.empty((0, len(groups)), dtype=int)
         strides = np.cumprod([1, *shape[:-1]])
         batch = max(BATCH * 8 // max(len(groups), 8), 1)

@@ -31,7 +31,11 @@ class Tuner:
         values = problem.measure(ends)
         names = {*problem.objectives, *(limit.name for limit in problem.limits if not limit.sum_of)}
         moved = [name for name in names - {"reliability", "unreliability"} if values[name][0] != values[name][1]]
-        if "reliability" not in problem.objectives or len(moved) != 1 or not 0 < values[moved[0]][0] < values[moved[0]][1]:
+        if (
+            "reliability" not in problem.objectives
+            or len(moved) != 1
+            or not 0 < values[moved[0]][0] < values[moved[0]][1]
+        ):
             raise InputError("its real variables do not trade reliability against exactly one resource")
         self.price = moved[0]
         self.cap = min((limit.at_most for limit in problem.limits if limit.name == self.price), default=np.inf)

@@ -46,7 +46,9 @@ class Elite:
         return _claim((self.origin - F) / self.scale, self.inverse, self.reach, self.owners, -1)
 
     def _cast(self, first: int) -> Vector:
-        return _claim((self.origin - self.F[first : self.size]) / self.scale, self.inverse, self.reach, self.owners, first)
+        return _claim(
+            (self.origin - self.F[first : self.size]) / self.scale, self.inverse, self.reach, self.owners, first
+        )
 
     def _add_to_pool(self, X: Matrix, F: Matrix, excess: Vector) -> Vector:
         gains = np.zeros(len(X))

@@ -73,7 +73,9 @@ class Linkage:
             return False
         self.origin, touched = Z[0], Z[1 : d + 1] != Z[0]
         # A constraint that one group alone touches is that group's own affair.
-        self.own = (sum(touched[group].any(axis=0) for group in self.groups) <= 1) & (np.arange(len(Z[0])) >= self.n_obj)
+        self.own = (sum(touched[group].any(axis=0) for group in self.groups) <= 1) & (
+            np.arange(len(Z[0])) >= self.n_obj
+        )
         self.ways = [self.base[None, group] for group in self.groups]
         self.changes = [np.zeros((1, len(self.origin))) for _ in self.groups]
         self.tried = [{tuple(ways[0])} for ways in self.ways]
@@ -97,7 +99,10 @@ class Linkage:
         for g, rows in enumerate(self._rows()):
             fits = ((changes[rows] + self.origin)[:, self.own] <= 1e-12).all(axis=1) & (changes[rows, 0] < 1e29)
             known = len(self.ways[g])
-            ways, found = np.vstack([self.ways[g], self.fringe[g][fits]]), np.vstack([self.changes[g], changes[rows][fits]])
+            ways, found = (
+                np.vstack([self.ways[g], self.fringe[g][fits]]),
+                np.vstack([self.changes[g], changes[rows][fits]]),
+            )
             kept = _efficient(found[:, ~self.own].round(12))
             self.ways[g], self.changes[g] = ways[kept], found[kept]
             self.fringe[g] = self._around(g, ways[kept[kept >= known]])

@@ -12,7 +12,9 @@ import numpy as np
 from rrapfw import Indices, Matrix, Vector
 from rrapfw.kernels import below, fingerprint, kernel, normal, remember, uniform
 
-STEP, TRANSFER, SPREAD, LEVEL, RESIZE, SWAP, BORROW, DIFFERENCE, REPLAY, RESET, TO_BOUND, SCALE, BLEND, JITTER = range(14)
+STEP, TRANSFER, SPREAD, LEVEL, RESIZE, SWAP, BORROW, DIFFERENCE, REPLAY, RESET, TO_BOUND, SCALE, BLEND, JITTER = range(
+    14
+)
 MOVES = 14
 ON_COUNTS = (STEP, TRANSFER, SPREAD, LEVEL, RESIZE)
 ON_REALS = (TO_BOUND, SCALE, BLEND, JITTER)
@@ -48,7 +50,9 @@ def _with_room(x: Vector, counts: Indices, bound: Vector, stream: Indices) -> in
 
 
 @kernel
-def _hand_out(x: Vector, copies: int, counts: Indices, spared: Vector, low: Vector, high: Vector, stream: Indices) -> None:
+def _hand_out(
+    x: Vector, copies: int, counts: Indices, spared: Vector, low: Vector, high: Vector, stream: Indices
+) -> None:
     """Add or take copies one at a time, going round the counts that are not `spared`."""
     sign, stock = 1 if copies > 0 else -1, uniform(stream) < 0.7  # mostly leave alone what is down to its minimum
     order = np.arange(len(counts))
@@ -66,7 +70,9 @@ def _hand_out(x: Vector, copies: int, counts: Indices, spared: Vector, low: Vect
 
 
 @kernel
-def _move_counts(move: int, x: Vector, counts: Indices, reals: Indices, low: Vector, high: Vector, stream: Indices) -> None:
+def _move_counts(
+    move: int, x: Vector, counts: Indices, reals: Indices, low: Vector, high: Vector, stream: Indices
+) -> None:
     paired, marked = len(counts) == len(reals), np.zeros(len(x))
     if move == STEP or move == TRANSFER:
         sign, keep_up = 1 if uniform(stream) < 0.5 else -1, paired and uniform(stream) < 0.7
@@ -122,7 +128,9 @@ def _move_reals(move: int, x: Vector, mate: Vector, reals: Indices, low: Vector,
     elif move == BLEND:
         share = 1.6 * uniform(stream) - 0.6
         for j in reals:
-            _scale_distance(x, j, low, high, share * (_log_distance(mate[j], j, low, high) - _log_distance(x[j], j, low, high)))
+            _scale_distance(
+                x, j, low, high, share * (_log_distance(mate[j], j, low, high) - _log_distance(x[j], j, low, high))
+            )
     else:
         size, chance = _size(stream, 0.005, 0.7), _size(stream, 1 / len(reals), 2)
         for j in reals:
@@ -131,7 +139,9 @@ def _move_reals(move: int, x: Vector, mate: Vector, reals: Indices, low: Vector,
 
 
 @kernel
-def _neighbour(X: Matrix, F: Matrix, scale: Vector, owners: Indices, parent: int, counts: Indices, stream: Indices) -> int:
+def _neighbour(
+    X: Matrix, F: Matrix, scale: Vector, owners: Indices, parent: int, counts: Indices, stream: Indices
+) -> int:
     """The nearest in objectives of a few random members; best if it has the same `counts`."""
     best, least = parent, np.inf
     for _ in range(int(_size(stream, 20, 200) if len(counts) else _size(stream, 2, 100))):

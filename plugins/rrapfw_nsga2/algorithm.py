@@ -44,7 +44,15 @@ class Nsga2(ArrayAlgorithm):
 
     def propose(self) -> Matrix:
         return offspring(
-            self.X, self.rank, self.distance, self.pop_size, self.lower, self.upper, self.integer, self.settings, self.stream
+            self.X,
+            self.rank,
+            self.distance,
+            self.pop_size,
+            self.lower,
+            self.upper,
+            self.integer,
+            self.settings,
+            self.stream,
         )
 
     def update(self, X: Matrix, F: Matrix, G: Matrix) -> None:

@@ -35,4 +35,6 @@ def rrapfw_register_algorithms(register: Callable[..., None]) -> None:
 def rrapfw_register_problems(register: Callable[..., None]) -> None:
     for kind, names in PROBLEMS.items():
         for name in names:
-            register(f"pymoo.{name}", f"rrapfw_pymoo.problems:FACTORIES.{name}", summary=f"pymoo's {name.upper()}: {kind}")
+            register(
+                f"pymoo.{name}", f"rrapfw_pymoo.problems:FACTORIES.{name}", summary=f"pymoo's {name.upper()}: {kind}"
+            )

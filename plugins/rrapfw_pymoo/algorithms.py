@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 from pymoo.core.algorithm import Algorithm
+from pymoo.core.duplicate import NoDuplicateElimination
 from pymoo.core.problem import Problem
 from pymoo.core.repair import Repair
 
@@ -68,7 +69,10 @@ class Adapted(ArrayAlgorithm):
             options["repair"] = RoundIntegers()
         if name == "CMAES":
             options["randn"] = Normals(self.random_state)
-        return getattr(importlib.import_module(f"pymoo.algorithms.{module}"), name)(**options)
+        algorithm = getattr(importlib.import_module(f"pymoo.algorithms.{module}"), name)(**options)
+        if self.recipe.directions:  # with fewer first members than directions, C-TAEA never returns
+            algorithm.initialization.eliminate_duplicates = NoDuplicateElimination()
+        return algorithm
 
     def _recast(self, F: Matrix, G: Matrix) -> tuple[Matrix, Matrix]:
         if self.recipe.penalty:

@@ -24,8 +24,13 @@ def random_system(*, subsystems: int = 14, choices: int = 4, seed: int = 1, tigh
     rng, shape = np.random.default_rng(seed), (subsystems, choices)
     q, cost, weight = rng.integers(10, 201, shape) / 1000, rng.integers(1, 7, shape), rng.integers(2, 11, shape)
     blocks = [
-        Block(str(s + 1), [Part(str(p + 1), q[s, p], {"cost": cost[s, p], "weight": weight[s, p]}) for p in range(choices)])
+        Block(
+            str(s + 1),
+            [Part(str(p + 1), q[s, p], {"cost": cost[s, p], "weight": weight[s, p]}) for p in range(choices)],
+        )
         for s in range(subsystems)
     ]
-    limits = [Limit(name, round(tightness * used.sum() / choices)) for name, used in (("cost", cost), ("weight", weight))]
+    limits = [
+        Limit(name, round(tightness * used.sum() / choices)) for name, used in (("cost", cost), ("weight", weight))
+    ]
     return System(blocks, limits, ["reliability"])

@@ -89,4 +89,6 @@ def overspeed(*, volume_limit: float = 250, cost_limit: float = 400, weight_limi
     Source: Dhingra (1992). All data are published.
     Best known at the default limits: reliability 0.999954674677, with n = 5 5 4 6.
     """
-    return Rrap(series(*"1234"), (1, 2.3, 0.3, 2.3), (1, 2, 3, 2), (6, 6, 8, 7), (volume_limit, cost_limit, weight_limit))
+    return Rrap(
+        series(*"1234"), (1, 2.3, 0.3, 2.3), (1, 2, 3, 2), (6, 6, 8, 7), (volume_limit, cost_limit, weight_limit)
+    )

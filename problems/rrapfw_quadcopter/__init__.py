@@ -7,9 +7,13 @@ import rrapfw
 
 @rrapfw.hookimpl
 def rrapfw_register_problems(register: Callable[..., None]) -> None:
-    register("quadcopter", "rrapfw_quadcopter.problem:Quadcopter", summary="A drone's board: reliability, cost and weight")
+    register(
+        "quadcopter", "rrapfw_quadcopter.problem:Quadcopter", summary="A drone's board: reliability, cost and weight"
+    )
 
 
 @rrapfw.hookimpl
 def rrapfw_register_cases(register: Callable[..., None]) -> None:
-    register("quadcopter", "rrapfw_quadcopter.paper:claims", summary="Gholami, Naghash, Bagherian Dehaghi and Imani (2023)")
+    register(
+        "quadcopter", "rrapfw_quadcopter.paper:claims", summary="Gholami, Naghash, Bagherian Dehaghi and Imani (2023)"
+    )

@@ -39,7 +39,9 @@ def claims() -> Iterator[Claim]:
     for name, counts, weight in (("firefly", FIREFLY, 4581.47), ("GA", GENETIC, 4890.53)):
         ours = problem.measure([*counts, *[0.9] * 6])["weight"][0]
         yield Claim(f"{name} design: weight", weight, ours, 0.1, FITTED, calibrated=True)
-    yield Claim("firefly design: reliability", 0.99925, best_reliability(FIREFLY, 3415.55), 5e-6, FITTED, calibrated=True)
+    yield Claim(
+        "firefly design: reliability", 0.99925, best_reliability(FIREFLY, 3415.55), 5e-6, FITTED, calibrated=True
+    )
     yield Claim("GA design: reliability", 0.99999, best_reliability(GENETIC, 3461.18), 5e-6, CAP)
     for algorithm, published in (("firefly", 0.99925), ("firefly:variant=improved", 0.99925), ("ga", 0.99999)):
         best = np.max([solve(problem, algorithm, seed=seed).values["reliability"] for seed in range(1, 21)])

@@ -75,7 +75,11 @@ class Quadcopter(Problem):
         return {"reliability": reliability, "unreliability": unreliability, "cost": cost, "weight": weight}
 
     def known_designs(self) -> Matrix | None:
-        if self.settings != FRONT_SETTINGS or self.objectives != ("reliability", "cost", "weight") or not FRONT.exists():
+        if (
+            self.settings != FRONT_SETTINGS
+            or self.objectives != ("reliability", "cost", "weight")
+            or not FRONT.exists()
+        ):
             return None
         with np.load(FRONT) as stored:
             return stored["X"]

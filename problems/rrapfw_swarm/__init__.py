@@ -7,7 +7,9 @@ import rrapfw
 
 @rrapfw.hookimpl
 def rrapfw_register_problems(register: Callable[..., None]) -> None:
-    register("swarm", "rrapfw_swarm.problem:Swarm", summary="Multi-state UAVs on random missions: reliability against cost")
+    register(
+        "swarm", "rrapfw_swarm.problem:Swarm", summary="Multi-state UAVs on random missions: reliability against cost"
+    )
 
 
 @rrapfw.hookimpl

@@ -32,7 +32,12 @@ def read_law(law: Section) -> Law:
     growth = law.get("growth", str, "n").replace(" ", "")
     if growth not in GROWTH:
         raise law.error(f"unknown growth {growth[:60]!r}. {suggest(growth, GROWTH)}")
-    numbers = law.get("factor", float), law.get("time", float, 1), law.get("power", float, 0), law.get("decay", float, 0)
+    numbers = (
+        law.get("factor", float),
+        law.get("time", float, 1),
+        law.get("power", float, 0),
+        law.get("decay", float, 0),
+    )
     law.finish()
     for name, value, most in zip(("factor", "time", "power", "decay"), numbers, (1e18, 1e9, 5, 100)):
         check_range(f"{law.where}: {name}", value, 0, most)

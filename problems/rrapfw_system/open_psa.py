@@ -83,7 +83,9 @@ def _check_markup(root: Element) -> None:
             for attribute in element.attrib.keys() - ATTRIBUTES if element is not root else ():
                 raise InputError(f"the attribute {attribute} of <{element.tag}> is not supported.")
             if stray := "".join([element.text or "", *(child.tail or "" for child in element)]).strip():
-                raise InputError(f"<{element.tag}> holds the stray text {stray[:40]!r}. Remove it, or make it a <label>.")
+                raise InputError(
+                    f"<{element.tag}> holds the stray text {stray[:40]!r}. Remove it, or make it a <label>."
+                )
             if element.tag in (*REFERENCES, "parameter", "float", "int", "bool", "constant") and len(element):
                 raise InputError(f"a <{element.tag}> cannot hold other elements. Close it with />.")
             if element.get("unit") not in UNITS:
@@ -132,7 +134,9 @@ class _Model:
     def _group(self, element: Element, scope: tuple[str, ...], private: bool) -> None:
         name, parts = _name(element), {child.tag: child for child in _children(element)}
         if element.get("model") != "beta-factor":
-            raise InputError(f"the common-cause model {element.get('model')} of {name} is not supported; beta-factor is.")
+            raise InputError(
+                f"the common-cause model {element.get('model')} of {name} is not supported; beta-factor is."
+            )
         factor = _only(parts["factors"], f"the factors of {name}") if "factors" in parts else parts.get("factor")
         members = list(parts.get("members", ()))
         if len(_children(element)) != 3 or len(members) < 2 or any(m.tag != "basic-event" for m in members):
@@ -174,7 +178,9 @@ class _Model:
         if tag in FUNCTIONS and len(arguments) not in FUNCTIONS[tag][0]:
             raise InputError(f"<{tag}> with {len(arguments)} arguments, in {where}, is not supported.")
         try:
-            value = float(FUNCTIONS[tag][1](*arguments) if tag in FUNCTIONS else element.get("value", "").replace("_", "?"))
+            value = float(
+                FUNCTIONS[tag][1](*arguments) if tag in FUNCTIONS else element.get("value", "").replace("_", "?")
+            )
         except (ValueError, ArithmeticError):
             value = math.nan
         if not math.isfinite(value):
@@ -185,12 +191,16 @@ class _Model:
         try:
             value = self._number(body, scope, (name,))
         except RecursionError:
-            raise InputError(f"the expression of {name} is nested too deeply. Replace part of it by its value.") from None
+            raise InputError(
+                f"the expression of {name} is nested too deeply. Replace part of it by its value."
+            ) from None
         if not 0 <= value <= 1:
             raise InputError(f"{name} has the probability {value:g}, which is not from 0 to 1.")
         return value
 
-    def _formula(self, element: Element, gate: Definition, built: dict[Definition, Structure | bool]) -> Structure | bool:
+    def _formula(
+        self, element: Element, gate: Definition, built: dict[Definition, Structure | bool]
+    ) -> Structure | bool:
         """House events are constants, and are folded away."""
         tag = element.tag
         if tag == "constant":
@@ -206,7 +216,9 @@ class _Model:
         least = element.get("min", "").strip()[:9]
         count = {"and": len(inputs), "nand": len(inputs), "atleast": int(least) if least.isdecimal() else 0}.get(tag, 1)
         if not 1 <= count <= len(inputs) or (tag == "not" and len(inputs) > 1):
-            raise InputError(f"<{tag}> in gate {gate.name} has the wrong number of inputs, or a min that they cannot meet.")
+            raise InputError(
+                f"<{tag}> in gate {gate.name} has the wrong number of inputs, or a min that they cannot meet."
+            )
         given, rest = sum(item is True for item in inputs), tuple(item for item in inputs if not isinstance(item, bool))
         result: Structure | bool
         if tag == "xor":
@@ -235,7 +247,9 @@ class _Model:
         if len(tops) != 1:
             if top is not None or not tops:
                 raise InputError(f"there is no gate {top or 'at all'}. {suggest(top or '', (g.name for g in gates))}")
-            raise InputError(f"it has several top events: {', '.join(g.name for g in tops[:10])}. Choose, as in FILE:top={tops[0].name}")
+            raise InputError(
+                f"it has several top events: {', '.join(g.name for g in tops[:10])}. Choose, as in FILE:top={tops[0].name}"
+            )
         probabilities = {
             event.name: None if event.body is None else self._probability(event.body, event.scope, event.name)
             for event in self.paths.values()

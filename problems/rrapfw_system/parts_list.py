@@ -57,7 +57,9 @@ def read_parts_list(
         if high < low:
             raise table.error(members[0], "max", f"{name} needs at least {low} copies, but max is {high}. Raise max.")
         own = [parts[row] for row in members if row in parts]
-        blocks.append(Block(name, own, (low, high), need, redundancy, 1 if redundancy == "active" else switch, dormancy))
+        blocks.append(
+            Block(name, own, (low, high), need, redundancy, 1 if redundancy == "active" else switch, dormancy)
+        )
     system = System(blocks, list(limits.values()), list(dict.fromkeys(objectives)))
 
     used = {"subsystem", "part", *LIFE_COLUMNS, *SETTINGS, *resources}
@@ -104,7 +106,9 @@ def _group(table: Table) -> dict[str, list[int]]:
         groups.setdefault(name, []).append(row)
     for name, rows in groups.items():
         if not any(table.text(row, "part") for row in rows):
-            raise table.error(rows[0], "subsystem", f"{name[:60]!r} has no parts. Add some or, if this is a note, remove it.")
+            raise table.error(
+                rows[0], "subsystem", f"{name[:60]!r} has no parts. Add some or, if this is a note, remove it."
+            )
     return groups
 
 

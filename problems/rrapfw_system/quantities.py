@@ -14,7 +14,15 @@ HOURS = {
     **dict.fromkeys(("d", "day", "days"), 24.0),
     **dict.fromkeys(("y", "yr", "yrs", "year", "years"), 8760.0),
 }
-_PER_HOURS = HOURS | {"fit": 1e9, "fpmh": 1e6, "millionhours": 1e6, "1e6h": 1e6, "1e9h": 1e9, "10^6h": 1e6, "10^9h": 1e9}
+_PER_HOURS = HOURS | {
+    "fit": 1e9,
+    "fpmh": 1e6,
+    "millionhours": 1e6,
+    "1e6h": 1e6,
+    "1e9h": 1e9,
+    "10^6h": 1e6,
+    "10^9h": 1e9,
+}
 
 
 def hours(time: str | float) -> float:

@@ -28,10 +28,14 @@ def read_node(value: Any, where: str, depth: int = 0) -> Structure:
         raise section.error(f"it is nested more than {MOST_DEPTH} deep. Name the inner parts under [groups].")
     kinds = [kind for kind in (*JOINS, "of", "links") if kind in section.values]
     if len(kinds) != 1:
-        raise section.error(f"write exactly one of {', '.join(JOINS)}, of and links, not {', '.join(section.values) or 'none'}.")
+        raise section.error(
+            f"write exactly one of {', '.join(JOINS)}, of and links, not {', '.join(section.values) or 'none'}."
+        )
     kind, items = kinds[0], section.get(kinds[0], list)
     if kind == "links":
-        if not all(isinstance(link, list) and len(link) == 3 and all(isinstance(n, str) for n in link) for link in items):
+        if not all(
+            isinstance(link, list) and len(link) == 3 and all(isinstance(n, str) for n in link) for link in items
+        ):
             raise section.error('each link must be ["node", "node", "subsystem"].')
         ends = section.get("source", str), section.get("sink", str)
     else:

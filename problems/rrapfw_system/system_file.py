@@ -46,16 +46,24 @@ def read_system_file(
     """
     top = read_toml(path, FORMAT_VERSION)
     with _at(top):
-        written = top.get("time", object, None), top.texts("objectives", ["reliability", "cost"]), top.get("alpha", float, 0.5)
+        written = (
+            top.get("time", object, None),
+            top.texts("objectives", ["reliability", "cost"]),
+            top.get("alpha", float, 0.5),
+        )
         time, aims = written[0] if time is None else time, list(dict.fromkeys(objectives or written[1]))
         mission, level = None if time is None else hours(time), written[2] if alpha is None else alpha
         check_range("alpha", level, 0, 1)
         limits = _limits(Section(top.get("limits", dict, {}), f"{path}, limits"), level) | read_limits(limit)
         named = ["cost", "weight", *top.texts("resources", []), *aims, *limits]
-        reader = _Subsystems([name for name in dict.fromkeys(named) if name not in NOT_RESOURCES], mission, limits.get("quality"))
+        reader = _Subsystems(
+            [name for name in dict.fromkeys(named) if name not in NOT_RESOURCES], mission, limits.get("quality")
+        )
         blocks = [block for section in top.sections("subsystem") for block in reader.blocks(section)]
         if not 0 < len(blocks) <= MOST_SUBSYSTEMS:
-            raise top.error(f"it has {len(blocks):,} subsystems. Give it from 1 to {MOST_SUBSYSTEMS:,}, each under [[subsystem]].")
+            raise top.error(
+                f"it has {len(blocks):,} subsystems. Give it from 1 to {MOST_SUBSYSTEMS:,}, each under [[subsystem]]."
+            )
         reader.check_complete(blocks)
 
         groups = {name: read_node(node, f"{path}, group {name}") for name, node in top.get("groups", dict, {}).items()}
@@ -85,7 +93,9 @@ def _limits(section: Section, alpha: float) -> dict[str, Limit]:
                 continue
             shape, corners = next(iter(value.items()), ("", None))
             if len(value) != 1 or shape not in SHAPES:
-                raise InputError(f"a fuzzy limit on {name} has one shape, as in {{ linear = [100, 120] }}. {suggest(shape, SHAPES)}")
+                raise InputError(
+                    f"a fuzzy limit on {name} has one shape, as in {{ linear = [100, 120] }}. {suggest(shape, SHAPES)}"
+                )
             if not isinstance(corners, list) or len(corners) != SHAPES[shape]:
                 raise InputError(f"{shape} of {name} must be a list of {SHAPES[shape]} numbers.")
             for corner in corners:
@@ -147,7 +157,9 @@ class _Subsystems:
             lacking = [(block, part) for block, part in parts if name not in part.resources]
             if 0 < len(lacking) < len(parts):
                 block, part = lacking[0]
-                raise InputError(f"{part.name} in subsystem {block.name} has no {name}. If it uses none, write {name} = 0.")
+                raise InputError(
+                    f"{part.name} in subsystem {block.name} has no {name}. If it uses none, write {name} = 0."
+                )
 
 
 def _cause(section: Section) -> Cause:
@@ -161,7 +173,9 @@ def _mode(section: Section, groups: dict[str, Structure]) -> FailureMode:
     ratings = section.get("name", str), section.get("severity", float), section.get("detection", float)
     tree = section.get("tree")
     section.finish()
-    return FailureMode(*ratings, read_structure({"any": tree} if isinstance(tree, list) else tree, section.where, groups))
+    return FailureMode(
+        *ratings, read_structure({"any": tree} if isinstance(tree, list) else tree, section.where, groups)
+    )
 
 
 def _from_tree(

@@ -7,7 +7,9 @@ import rrapfw
 
 @rrapfw.hookimpl
 def rrapfw_register_problems(register: Callable[..., None]) -> None:
-    register("wing", "rrapfw_wing.problem:Wing", summary="Welded wing joints under fuzzy limits: reliability against risk")
+    register(
+        "wing", "rrapfw_wing.problem:Wing", summary="Welded wing joints under fuzzy limits: reliability against risk"
+    )
 
 
 @rrapfw.hookimpl

@@ -38,7 +38,9 @@ class _Parser(argparse.ArgumentParser):
 
 
 def _parse(arguments: Sequence[str]) -> argparse.Namespace | None:
-    parser = _Parser(prog="rrapfw", description="Reliability-redundancy allocation: the most reliability for the least.")
+    parser = _Parser(
+        prog="rrapfw", description="Reliability-redundancy allocation: the most reliability for the least."
+    )
     parser.add_argument("--version", action="version", version=f"rrapfw {__version__}")
     commands = parser.add_subparsers(metavar="COMMAND")
     for name, module_name in COMMANDS.items():
@@ -54,7 +56,9 @@ def _parse(arguments: Sequence[str]) -> argparse.Namespace | None:
     parsed, unknown = parser.parse_known_args(arguments)
     if unknown or "run" not in parsed:
         flags = getattr(parsed, "parser", parser)._option_string_actions
-        raise InputError(f"unexpected argument {(unknown or arguments)[0]!r}. {suggest((unknown or arguments)[0], flags)}")
+        raise InputError(
+            f"unexpected argument {(unknown or arguments)[0]!r}. {suggest((unknown or arguments)[0], flags)}"
+        )
     return parsed
 
 

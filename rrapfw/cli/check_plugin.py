@@ -25,5 +25,7 @@ def run(arguments: argparse.Namespace) -> int:
         write_json({"name": arguments.name, "passed": passed, "checks": rows})
     else:
         for kind, findings in found.items():
-            write_table(f"The {kind} {arguments.name}", ["", "", ""], [[f.status, f.check, f.message] for f in findings])
+            write_table(
+                f"The {kind} {arguments.name}", ["", "", ""], [[f.status, f.check, f.message] for f in findings]
+            )
     return int(not passed)

@@ -27,6 +27,8 @@ def run(arguments: argparse.Namespace) -> int:
         write_json({"values": values, "feasible": feasible, "violations": violations})
         return 0
     write_table(arguments.problem, ["", ""], [[name, number(value, name)] for name, value in values.items()], labels=1)
-    causes = [f"{limit} is broken by {number(violations[limit.name])}" for limit in problem.limits if limit.name in violations]
+    causes = [
+        f"{limit} is broken by {number(violations[limit.name])}" for limit in problem.limits if limit.name in violations
+    ]
     write("Feasible." if feasible else f"Infeasible: {'; '.join(causes) or 'an objective is NaN or infinite'}.")
     return 0

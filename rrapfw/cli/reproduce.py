@@ -20,7 +20,13 @@ def run(arguments: argparse.Namespace) -> int:
         for entry in entries:
             progress(len(cases), len(entries))
             claims = [
-                {"figure": c.figure, "published": c.published, "ours": float(c.ours), "verdict": c.verdict, "why": c.why}
+                {
+                    "figure": c.figure,
+                    "published": c.published,
+                    "ours": float(c.ours),
+                    "verdict": c.verdict,
+                    "why": c.why,
+                }
                 for c in entry.load()()
             ]
             cases.append({"case": entry.name, "paper": entry.summary, "claims": claims})

@@ -42,7 +42,9 @@ def kinds_of(text: str, kinds: tuple[str, ...]) -> list[str]:
     if re.search(r"[./\\]", name) and not name.startswith(("pymoo.", "rrap.")):
         return ["problem"]
     names = sorted({known for kind in kinds for known in registry().entries[kind]})
-    raise InputError(f"unknown name {name!r}. {suggest(name, names)}" + " See also rrapfw list." * bool(registry().broken))
+    raise InputError(
+        f"unknown name {name!r}. {suggest(name, names)}" + " See also rrapfw list." * bool(registry().broken)
+    )
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -60,10 +62,13 @@ def run(arguments: argparse.Namespace) -> int:
             write(f"{text}\n")
         if problem is not None:
             rows = [
-                [v.name, "integer" if v.integer else "real", f"{v.low:.10g}", f"{v.high:.10g}"] for v in problem.variables
+                [v.name, "integer" if v.integer else "real", f"{v.low:.10g}", f"{v.high:.10g}"]
+                for v in problem.variables
             ]
             write_table("Variables", ["name", "kind", "from", "to"], rows, labels=2)
-            aims = [f"{name} ({'max' if name in ('reliability', 'satisfaction') else 'min'})" for name in problem.objectives]
+            aims = [
+                f"{name} ({'max' if name in ('reliability', 'satisfaction') else 'min'})" for name in problem.objectives
+            ]
             write(f"Objectives: {', '.join(aims)}\nLimits: {'; '.join(map(str, problem.limits)) or 'none'}")
             write("".join(f"{note}\n" for note in problem.notes))
         if kind != "indicator":

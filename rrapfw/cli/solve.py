@@ -17,7 +17,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("problem", metavar="PROBLEM", help="a spec string, a parts list or a system file")
     parser.add_argument("-a", "--algorithm", help="by default exact where that proves the front, and else memetic")
     parser.add_argument("--evals", type=int, default=20_000, metavar="N", help="the budget (default 20000)")
-    parser.add_argument("--seed", type=int, default=1, metavar="S", help="the same seed gives the same front (default 1)")
+    parser.add_argument(
+        "--seed", type=int, default=1, metavar="S", help="the same seed gives the same front (default 1)"
+    )
     add_problem_options(parser)
     parser.add_argument(
         "--target", action="append", default=[], metavar="NAME=VALUE", help="pick the cheapest design that meets this"
@@ -29,7 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     from rrapfw.analysis import check_targets, choose, describe_design
     from rrapfw.catalog import get_algorithm
-    from rrapfw.harness import solve
+    from rrapfw.harness import check_pair, solve
     from rrapfw.output import prepare_directory
     from rrapfw.report.single import FILES, write_run
 
@@ -43,10 +45,10 @@ def run(arguments: argparse.Namespace) -> int:
             arguments.objectives = "reliability+cost"  # the cheapest can only be picked from a trade-off
             problem = read_problem(arguments.problem, arguments)
         algorithm = None if arguments.algorithm is None else get_algorithm(arguments.algorithm)
+        if algorithm is not None and arguments.out:
+            check_pair(problem, algorithm, arguments.evals)
         if arguments.out:
             prepare_directory(arguments.out, FILES)
-        for note in problem.notes:
-            say(note)
         steps = {max(round(arguments.evals * 0.8**k), 1) for k in range(25)}
         result = solve(
             problem,
@@ -60,6 +62,8 @@ def run(arguments: argparse.Namespace) -> int:
         row = choose(result, targets) if len(result.X) else None
         why = "meets the target" if targets else "knee" if len(result.X) > 1 else "best"
         data["chosen"] = None if row is None else {"row": row, "why": why} | describe_design(problem, result.X[row])
+    for note in problem.notes:
+        say(note)
     if algorithm is None:
         say(f"No algorithm was named, so {result.algorithm} was used.")
     write_json(data) if arguments.json else _write_summary(result, data)

@@ -28,7 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from rrapfw.study.command import run_study
+    from rrapfw.campaign import run_study
     from rrapfw.study.plan import read_plan
 
     plan: dict[str, Any] = {"problems": [], "algorithms": []}
@@ -55,6 +55,8 @@ def run(arguments: argparse.Namespace) -> int:
     for run in outcome.failed[:MOST_FAILURES]:
         say(f"failed: {run['algorithm']} on {run['problem']}, seed {run['seed']}: {run['error']}")
     again = " The same command tries the failed ones again." * bool(outcome.failed)
-    say(f"{outcome.ran:,} runs done now, {len(outcome.failed):,} of them failed; {outcome.reused:,} were stored.{again}")
+    say(
+        f"{outcome.ran:,} runs done now, {len(outcome.failed):,} of them failed; {outcome.reused:,} were stored.{again}"
+    )
     say(f"The report is {out / 'report.html'}")
     return int(bool(outcome.failed))

@@ -73,8 +73,12 @@ def draw(breakdown: Breakdown, weak: Collection[str]) -> Drawing | None:
         width, height = sizes[node]
         if isinstance(node, str):
             drawing.wire((x, middle), (x + width, middle))
-            short = [line if len(line) <= MOST_CHARACTERS else line[: MOST_CHARACTERS - 1] + "\u2026" for line in lines(node)]
-            drawing.boxes.append(Box(x, middle - height / 2, width, height, short, "\n".join(lines(node)), node in weak))
+            short = [
+                line if len(line) <= MOST_CHARACTERS else line[: MOST_CHARACTERS - 1] + "\u2026" for line in lines(node)
+            ]
+            drawing.boxes.append(
+                Box(x, middle - height / 2, width, height, short, "\n".join(lines(node)), node in weak)
+            )
         elif _is_series(node):
             for k, item in enumerate(node.inputs):
                 drawing.wire((x - GAP * bool(k), middle), (x, middle))

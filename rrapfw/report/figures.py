@@ -12,7 +12,13 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 # Users' names stay text, and a PDF embeds its fonts as journals ask.
-STYLE = {"text.parse_math": False, "font.size": 9, "pdf.fonttype": 42, "axes.spines.top": False, "axes.spines.right": False}
+STYLE = {
+    "text.parse_math": False,
+    "font.size": 9,
+    "pdf.fonttype": 42,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+}
 
 
 def save_figure(path: Path, plots: Sequence[Plot], size: tuple[float, float] = (5.2, 3.7)) -> None:
@@ -27,7 +33,9 @@ def save_figure(path: Path, plots: Sequence[Plot], size: tuple[float, float] = (
         figure.suptitle(plots[0].title)
         named = [(line, line.get_gid()) for line in figure.axes[0].lines if line.get_gid()]
         if named:
-            figure.legend(*zip(*named), loc="outside lower center", ncols=min(len(named), 3 * len(plots)), frameon=False)
+            figure.legend(
+                *zip(*named), loc="outside lower center", ncols=min(len(named), 3 * len(plots)), frameon=False
+            )
         figure.savefig(draft, dpi=150, metadata={"CreationDate": None} if path.suffix == ".pdf" else None)
 
 

@@ -29,11 +29,15 @@ def write_page(path: Path, title: str, chapters: Sequence[Chapter], toggles: Seq
     import jinja2
     from plotly.offline import get_plotlyjs
 
-    environment = jinja2.Environment(loader=jinja2.PackageLoader("rrapfw.report", "."), autoescape=True, trim_blocks=True)
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("rrapfw.report", "."), autoescape=True, trim_blocks=True
+    )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     charts = [_chart(plot) for chapter in chapters for plot in chapter.plots]
     template = environment.get_template("page.html")
-    write_text(path, template.render(title=title, chapters=chapters, toggles=toggles, charts=charts, plotly=get_plotlyjs()))
+    write_text(
+        path, template.render(title=title, chapters=chapters, toggles=toggles, charts=charts, plotly=get_plotlyjs())
+    )
 
 
 def _text(text: str) -> str:
@@ -52,12 +56,20 @@ def _trace(series: Series, plot: Plot) -> dict[str, Any]:
     hover = f"{_text(series.name)}<br>{_text(plot.x)}: %{{x:.8~g}}<br>{_text(plot.y)}: %{{y:.8~g}}"
     trace |= {"type": "scatter", "x": _short(series.x), "hovertemplate": f"{hover}<extra></extra>"}
     if series.hover:
-        trace |= {"text": list(map(_wrapped, series.hover)), "hovertemplate": f"{hover}<br>design: %{{text}}<extra></extra>"}
+        trace |= {
+            "text": list(map(_wrapped, series.hover)),
+            "hovertemplate": f"{hover}<br>design: %{{text}}<extra></extra>",
+        }
     if series.style in ("line", "steps"):
-        return trace | {"mode": "lines", "line": {"color": series.colour, "shape": "hv" if series.style == "steps" else "linear"}}
+        return trace | {
+            "mode": "lines",
+            "line": {"color": series.colour, "shape": "hv" if series.style == "steps" else "linear"},
+        }
     size = (9 if series.style == "reference" else 5) + 7 * (len(series.x) == 1)
-    return trace | {"mode": "markers", "marker": {"color": series.colour, "size": size}} | (
-        {"hoverinfo": "skip", "hovertemplate": None} if series.style == "reference" else {}
+    return (
+        trace
+        | {"mode": "markers", "marker": {"color": series.colour, "size": size}}
+        | ({"hoverinfo": "skip", "hovertemplate": None} if series.style == "reference" else {})
     )
 
 
@@ -72,7 +84,13 @@ def _wrapped(design: str) -> str:
 def _chart(plot: Plot) -> dict[str, Any]:
     def axis(title: str, log: bool, names: bool = False) -> dict[str, Any]:
         kind = "log" if log else "category" if names else "linear"
-        return {"title": {"text": _text(title)}, "type": kind, "exponentformat": "e", "automargin": True, "zeroline": False}
+        return {
+            "title": {"text": _text(title)},
+            "type": kind,
+            "exponentformat": "e",
+            "automargin": True,
+            "zeroline": False,
+        }
 
     layout = {
         "title": {"text": _text(plot.title), "font": {"size": 14}},

@@ -61,9 +61,13 @@ def problem_sheet(problem: Mapping[str, Any]) -> Sheet:
         counts = [str(row[key]) for key in ("runs", "infeasible", "failed")]
         rows.append([_name(row), *values, p, f"{test['a12']:.2f}" if test else "-", seconds, *counts])
     columns = ["best", "mean", "worst", "deviation", "success", "MPI"] if single else ["median hv_ratio", "IQR"]
-    note = f"{problem['budget']:,} evaluations. Reference front: {problem['reference'] or 'none, as no run was feasible'}."
+    note = (
+        f"{problem['budget']:,} evaluations. Reference front: {problem['reference'] or 'none, as no run was feasible'}."
+    )
     if single:
-        note += f" Best known {name}: {number(algorithms[0]['best_known'], name)}; success is within 1e-6 of it, relative."
+        note += (
+            f" Best known {name}: {number(algorithms[0]['best_known'], name)}; success is within 1e-6 of it, relative."
+        )
         note += " MPI is what it gains on an algorithm's best."
     note += (
         f" p: Mann-Whitney against {first}, with Holm's correction over all pairs; * is below {LEVEL}."

@@ -109,7 +109,9 @@ def _plots(store: Store, contest: Contest, colours: Mapping[str, str], most: int
                 runs = np.repeat(np.arange(len(sets)), list(map(len, sets)))
                 surface = moocore.eaf(np.vstack(sets), runs, percentiles=[share])[:, :2]
                 surfaces.append((cell.label, colours[cell.label], np.empty((0, 0)), surface[surface[:, 1].argsort()]))
-        plots["fronts"] = front_plots(f"{contest.label}: the median run's front", objectives, log, typical, behind, most)
+        plots["fronts"] = front_plots(
+            f"{contest.label}: the median run's front", objectives, log, typical, behind, most
+        )
         flat = behind[0], behind[1][moocore.is_nondominated(behind[1][:, :2]), :2]
         title = f"{contest.label}: what half of the runs attain"
         plots["attainment"] = front_plots(title, objectives[:2], log, surfaces, flat, most, "steps")

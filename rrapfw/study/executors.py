@@ -77,7 +77,9 @@ class Cluster:
         try:
             self.client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError) as error:
-            raise InputError(f"no Dask scheduler answers at {address} ({describe(error)}). Check the address.") from None
+            raise InputError(
+                f"no Dask scheduler answers at {address} ({describe(error)}). Check the address."
+            ) from None
         kinds = (("problem", problems), ("algorithm", algorithms))
         self.needed = [(kind, one.origin.spec) for kind, members in kinds for one in members if not one.local]
         self.answers: dict[str, str] = {}
@@ -87,7 +89,9 @@ class Cluster:
         except BaseException as error:
             self.client.close()
             if isinstance(error, TimeoutError):
-                raise InputError(f"the scheduler at {address} has no workers. Start one: dask worker {address}") from None
+                raise InputError(
+                    f"the scheduler at {address} has no workers. Start one: dask worker {address}"
+                ) from None
             raise
 
     def _able(self) -> list[str] | None:
@@ -115,13 +119,17 @@ class Cluster:
             # A task that is tied to workers that have all gone would wait for ever.
             stranded = [f for f, (_, tied) in pending.items() if tied and not f.done() and tied != able]
             again = [pending.pop(future)[0] for future in stranded]
-            for task in [*again, *itertools.islice(tasks, max(3 * self.threads - len(pending) - len(again), not pending))]:
+            for task in [
+                *again,
+                *itertools.islice(tasks, max(3 * self.threads - len(pending) - len(again), not pending)),
+            ]:
                 future = self.client.submit(_run_isolated, task, timeout, self.client.id, pure=False, workers=able)
                 pending[future] = task, able
             if not pending:
                 return
             try:
-                done = distributed.wait(list(pending), timeout=5, return_when="FIRST_COMPLETED").done
+                with self.client.as_current():
+                    done = distributed.wait(list(pending), timeout=5, return_when="FIRST_COMPLETED").done
             except TimeoutError:
                 continue
             for future in done:

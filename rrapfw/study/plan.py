@@ -12,8 +12,7 @@ from typing import Any
 
 from rrapfw.catalog import Origin, get_algorithm, get_problem, resolve
 from rrapfw.errors import InputError
-from rrapfw.harness import check_capabilities, pair
-from rrapfw.meter import Meter
+from rrapfw.harness import check_capabilities, check_pair
 from rrapfw.options import as_text
 from rrapfw.plain import as_problem
 from rrapfw.problem import Problem
@@ -82,7 +81,7 @@ def algorithm_member(text: str, problems: Sequence[Problem], evals: int) -> Memb
         return found  # the plugin is at fault, not the user: its runs will fail, and the rest go on
     if found.origin.structured or getattr(algorithm, "start", None) is not None:
         for problem in problems:
-            pair(problem, algorithm, Meter(problem, evals), evals, 1)
+            check_pair(problem, algorithm, evals)
     return found
 
 

@@ -51,7 +51,9 @@ def score(F: Matrix, fronts: dict[int, Matrix], reference: Reference) -> dict[st
     }
 
 
-def record(X: Matrix, F: Matrix, fronts: dict[int, Matrix], reference: Reference | None) -> tuple[dict[str, Any], bytes]:
+def record(
+    X: Matrix, F: Matrix, fronts: dict[int, Matrix], reference: Reference | None
+) -> tuple[dict[str, Any], bytes]:
     """Facts and arrays to store. Without a reference the fronts are kept instead, to be scored against the union."""
     facts = {"designs": len(F), "best": F.min(axis=0).tolist() if len(F) else None}
     if reference is None:

@@ -34,7 +34,9 @@ class Worker:
     def _start(self) -> subprocess.Popen[bytes]:
         command = [sys.executable, "-P", "-m", "rrapfw.study.child"]
         pipe = subprocess.PIPE
-        process = subprocess.Popen(command, stdin=pipe, stdout=pipe, env=os.environ | ONE_THREAD, start_new_session=True)
+        process = subprocess.Popen(
+            command, stdin=pipe, stdout=pipe, env=os.environ | ONE_THREAD, start_new_session=True
+        )
         self.messages: queue.SimpleQueue[Any] = queue.SimpleQueue()
         threading.Thread(target=_relay, args=(process.stdout, self.messages), daemon=True).start()
         _send(process, sys.path)

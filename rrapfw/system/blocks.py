@@ -64,7 +64,9 @@ class Block:
         for name in ("switch", "dormancy", "beta"):
             check_range(f"{name} in {self.name}", getattr(self, name), 0, 1)
         if self.redundancy not in REDUNDANCIES:
-            raise InputError(f"{self.name}: unknown redundancy {self.redundancy!r}. {suggest(self.redundancy, REDUNDANCIES)}")
+            raise InputError(
+                f"{self.name}: unknown redundancy {self.redundancy!r}. {suggest(self.redundancy, REDUNDANCIES)}"
+            )
         if self.redundancy == "active" and self.switch != 1:
             raise InputError(f"{self.name}: active redundancy has no switch. Drop switch, or make it hot standby.")
         if not self.parts:

@@ -117,7 +117,9 @@ class Table:
             value, unit = self.quantity(row, name)
             first = first or unit.strip("%")
             if unit.strip("%").lower() not in ("", first.lower()) or unit in ("k", "K", "M", "e", "E"):
-                raise self.error(row, name, f"the unit in {self.text(row, name)!r} is not the column's. Write a plain number.")
+                raise self.error(
+                    row, name, f"the unit in {self.text(row, name)!r} is not the column's. Write a plain number."
+                )
             values.append(float(value / 100 if "%" in (unit, self.unit(name)) else value))
         return np.array(values)
 

@@ -36,7 +36,11 @@ class Section:
             return default
         value = self.values[key]
         fits = isinstance(value, (int, float) if kind is float else kind) and not isinstance(value, bool)
-        if not fits or (kind is float and not -1e308 < value <= math.inf) or (isinstance(value, int) and abs(value) > 2**63):
+        if (
+            not fits
+            or (kind is float and not -1e308 < value <= math.inf)
+            or (isinstance(value, int) and abs(value) > 2**63)
+        ):
             raise self.error(f"{key} must be {_KINDS.get(kind, 'something else')}, not {repr(value)[:60]}.")
         return value
 

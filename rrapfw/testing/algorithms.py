@@ -83,7 +83,9 @@ class _Checks:
 
     def bounds(self) -> None:
         if count := self.watch(self.probe())[0].outside:
-            raise Verdict(f"{count} designs were NaN or out of bounds. Clip them, as in X.clip(self.lower, self.upper).")
+            raise Verdict(
+                f"{count} designs were NaN or out of bounds. Clip them, as in X.clip(self.lower, self.upper)."
+            )
 
     def budget(self) -> None:
         for evals in (7, EVALS):
@@ -104,7 +106,9 @@ class _Checks:
     def constraints(self) -> None:
         if not self.origin.constraints:
             raise Verdict("It declares constraints=False.", "skipped")
-        self.solves(Probe(self.n_obj, self.origin.structured, True), "a constraint", ", or register it with constraints=False")
+        self.solves(
+            Probe(self.n_obj, self.origin.structured, True), "a constraint", ", or register it with constraints=False"
+        )
 
     def integers(self) -> None:
         self.solves(Probe(self.n_obj, True), "integer variables", "; problem.integer marks them")

@@ -75,7 +75,9 @@ class _Checks:
         margin = 1e-9 if reference.kind == "exact" else 0.02
         beaten = any((point + margin < front).all(axis=1).any() for point in ours)
         if beaten or hv_ratio(ours, front) > 1 + 5 * margin:
-            raise Verdict("Random designs beat the reference front. Compute it anew for these options, in the space of F.")
+            raise Verdict(
+                "Random designs beat the reference front. Compute it anew for these options, in the space of F."
+            )
 
 
 def problem_findings(problem: Any) -> list[Finding]:

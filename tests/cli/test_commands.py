@@ -1,4 +1,5 @@
 import csv
+import functools
 import json
 import signal
 import subprocess
@@ -11,13 +12,19 @@ import pytest
 
 def test_evaluate_gives_values_and_violations(cli):
     result = cli("evaluate", "adcs", "4,2,3,3,2,4", "--json").json
-    assert (round(result["values"]["reliability"], 5), result["values"]["cost"], result["feasible"]) == (0.88459, 285, True)
+    assert (round(result["values"]["reliability"], 5), result["values"]["cost"], result["feasible"]) == (
+        0.88459,
+        285,
+        True,
+    )
     heavy = cli("evaluate", "adcs", "4,2,3,3,2,4", "--limit", "weight=400", "--json").json
     assert (heavy["feasible"], heavy["violations"]) == (False, {"weight": 60})
 
 
 def test_solve_prints_the_same_front_for_the_same_seed(cli):
-    first, again, other = (cli("solve", "quadcopter", "-a", "nsga2", "--evals", 500, "--seed", s).out for s in (1, 1, 2))
+    first, again, other = (
+        cli("solve", "quadcopter", "-a", "nsga2", "--evals", 500, "--seed", s).out for s in (1, 1, 2)
+    )
     assert first == again != other and "knee" in first and "hv_ratio" in first
 
 
@@ -27,8 +34,14 @@ def test_solve_writes_its_files_and_can_start_from_them(cli):
     assert (printed["objectives"], printed["front"][-1]["x"]) == (["reliability", "cost"], [1, 1, 1, 1, 2, 4])
     rows = list(csv.DictReader(Path("a/b/front.csv").read_text().splitlines()))
     assert [float(row["reliability"]) for row in rows] == [point["values"]["reliability"] for point in printed["front"]]
-    assert Path("a/b/front.png").read_bytes().startswith(b"\x89PNG") and "Block diagram" in Path("a/b/report.html").read_text()
-    assert cli("solve", "adcs", "-a", "random:start=a/b/front.csv", "--evals", 95, "--json").json["front"] == printed["front"]
+    assert (
+        Path("a/b/front.png").read_bytes().startswith(b"\x89PNG")
+        and "Block diagram" in Path("a/b/report.html").read_text()
+    )
+    assert (
+        cli("solve", "adcs", "-a", "random:start=a/b/front.csv", "--evals", 95, "--json").json["front"]
+        == printed["front"]
+    )
 
 
 @pytest.mark.parametrize("algorithm", ["exact", "nsga2"])
@@ -98,7 +111,9 @@ def test_show_describes(cli, name, words):
 
 
 def test_a_plugin_that_raises_gives_one_line_and_exit_code_1(cli):
-    Path("idea.py").write_text("import rrapfw\nclass Idea(rrapfw.ArrayAlgorithm):\n    def propose(self): return 1 / 0\n")
+    Path("idea.py").write_text(
+        "import rrapfw\nclass Idea(rrapfw.ArrayAlgorithm):\n    def propose(self): return 1 / 0\n"
+    )
     ran = cli("solve", "adcs", "-a", "idea.py:Idea")
     assert ran.code == 1 and "ZeroDivisionError: division by zero (idea.py line 3)" in ran.err
 
@@ -108,7 +123,8 @@ def test_ctrl_c_prints_and_writes_the_front_so_far(process, tmp_path):
         "import pathlib\nfrom rrapfw_nsga2.algorithm import Nsga2\nclass Idea(Nsga2):\n    def propose(self):\n"
         "        if self.n_gen == 5: pathlib.Path('running').touch()\n        return super().propose()\n"
     )
-    run = process("solve", "adcs", "-a", "idea.py:Idea", "--evals", 10**12, "--json", "--out", "out")
+    heed = functools.partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # a background job inherits "ignore"
+    run = process("solve", "adcs", "-a", "idea.py:Idea", "--evals", 10**12, "--json", "--out", "out", preexec_fn=heed)
     while not (tmp_path / "running").exists() and run.poll() is None:
         time.sleep(0.05)
     run.send_signal(signal.SIGINT)
@@ -119,13 +135,17 @@ def test_ctrl_c_prints_and_writes_the_front_so_far(process, tmp_path):
 
 def test_compiling_is_announced_and_needs_no_writable_cache():
     code = "from numba.core.caching import CacheImpl; CacheImpl._locator_classes = []; import rrapfw.__main__"
-    ran = subprocess.run([sys.executable, "-c", code, "evaluate", "adcs", "4,2,3,3,2,4"], capture_output=True, text=True)
+    ran = subprocess.run(
+        [sys.executable, "-c", code, "evaluate", "adcs", "4,2,3,3,2,4"], capture_output=True, text=True
+    )
     assert ran.stderr.count("Compiling") == 1 and "0.8845945" in ran.stdout
 
 
 @pytest.mark.parametrize("kind", ["algorithm", "problem"])
 def test_a_new_plugin_passes_its_checks_and_is_never_overwritten(cli, refused, kind):
     assert cli("new-plugin", "my-idea", "--kind", kind).code == 0
-    checks = cli("check-plugin", f"rrapfw-my-idea/rrapfw_my_idea/{kind}.py:MyIdea{kind.title()}", "--json").json["checks"]
+    checks = cli("check-plugin", f"rrapfw-my-idea/rrapfw_my_idea/{kind}.py:MyIdea{kind.title()}", "--json").json[
+        "checks"
+    ]
     assert {(check["kind"], check["status"]) for check in checks} == {(kind, "passed")}
     assert "exists already" in refused("new-plugin", "my-idea")

@@ -47,7 +47,9 @@ def test_dynamic_programming_equals_enumeration(seed, structure, objectives, dig
         )
         for name in "abcd"
     ]
-    limits = [rrapfw.Limit(name, int(rng.integers(15, 45))) for name in ("cost", "weight", "power") if rng.random() < 0.6]
+    limits = [
+        rrapfw.Limit(name, int(rng.integers(15, 45))) for name in ("cost", "weight", "power") if rng.random() < 0.6
+    ]
     limits.append(rrapfw.Limit("reliability", at_least=rng.choice([0.01, 0.7])))
     system = rrapfw.System(blocks, limits, objectives, structure=structure)
     ours = rrapfw.solve(system, "exact")
@@ -87,7 +89,9 @@ def test_past_its_limit_it_says_that_the_front_is_not_proven(monkeypatch, object
 
 
 def test_decimal_amounts_meet_their_limit_exactly():
-    blocks = [rrapfw.Block(name, [rrapfw.Part(name, 0.1, {"cost": cost})], (1, 2)) for name, cost in (("a", 0.1), ("b", 0.2))]
+    blocks = [
+        rrapfw.Block(name, [rrapfw.Part(name, 0.1, {"cost": cost})], (1, 2)) for name, cost in (("a", 0.1), ("b", 0.2))
+    ]
     assert rrapfw.solve(rrapfw.System(blocks, [rrapfw.Limit("cost", 0.3)])).values["cost"].tolist() == [0.3]
 
 

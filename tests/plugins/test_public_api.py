@@ -12,6 +12,8 @@ def test_built_in_plugins_use_only_the_public_api(root):
             if isinstance(node, ast.ImportFrom) and node.module.startswith("rrapfw"):
                 if node.module.split(".")[0] != file.parent.name:
                     assert node.module in PUBLIC, file
-                    assert {alias.name for alias in node.names} <= set(importlib.import_module(node.module).__all__), file
+                    assert {alias.name for alias in node.names} <= set(importlib.import_module(node.module).__all__), (
+                        file
+                    )
             elif isinstance(node, ast.Import):
                 assert all(alias.name in PUBLIC or not alias.name.startswith("rrapfw") for alias in node.names), file

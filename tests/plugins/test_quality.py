@@ -27,12 +27,16 @@ def test_the_papers_algorithms_beat_random_search(problem, algorithm):
     assert np.median(ratios(problem, algorithm)) > np.median(ratios(problem, "random"))
 
 
-@pytest.mark.parametrize(("problem", "least"), [("adcs", 0.9999), ("swarm", 0.9999), ("quadcopter", 0.989), ("wing", 0.99)])
+@pytest.mark.parametrize(
+    ("problem", "least"), [("adcs", 0.9999), ("swarm", 0.9999), ("quadcopter", 0.989), ("wing", 0.99)]
+)
 def test_memetic_comes_near_the_reference_fronts(problem, least):
     assert np.median(ratios(problem, "memetic")) >= least
 
 
-@pytest.mark.parametrize("spec", ["rrap.series", "rrap.series-parallel", "rrap.bridge", "rrap.overspeed", "fyffe", "coit"])
+@pytest.mark.parametrize(
+    "spec", ["rrap.series", "rrap.series-parallel", "rrap.bridge", "rrap.overspeed", "fyffe", "coit"]
+)
 def test_memetic_reaches_the_optimum(spec):
     result = rrapfw.solve(spec, "memetic")
     assert result.values["unreliability"][0] == pytest.approx(10 ** result.problem.pareto_front()[0, 0], rel=1e-6)

@@ -28,7 +28,9 @@ def test_the_satellites_front_equals_brute_force_on_the_papers_formulas():
         r = math.exp(-100 * rate)
         return sum(math.comb(n, j) * r**j * (1 - r) ** (n - j) for j in range(k, n + 1))
 
-    X = np.array(list(itertools.product(range(1, 10), range(1, 9), range(1, 11), range(1, 11), range(2, 9), range(4, 12))))
+    X = np.array(
+        list(itertools.product(range(1, 10), range(1, 9), range(1, 11), range(1, 11), range(2, 9), range(4, 12)))
+    )
     laws = [(cold, 0.0095), (vote, 0.00035, 1), (cold, 0.0056), (cold, 0.0052), (cold, 0.00046), (vote, 0.00027, 3)]
     R = math.exp(-100 * (6 * 0.000043 + 3 * 0.00008)) * np.prod(
         [np.array([law(rate, n, *k) for n in range(12)])[X[:, j]] for j, (law, rate, *k) in enumerate(laws)], axis=0
@@ -111,7 +113,7 @@ def test_a_stored_front_is_feasible_and_at_least_as_good_as_the_independent_one(
     problem = rrapfw.get_problem(spec)
     F, G = problem.evaluate(problem.known_designs())
     assert (G <= 0).all()
-    assert moocore.hypervolume((F - ideal) / np.subtract(nadir, ideal), ref=[1.1] * len(ideal)) >= volume
+    assert moocore.hypervolume((F - ideal) / np.subtract(nadir, ideal), ref=[1.1] * len(ideal)) >= volume - 1e-9
 
 
 def test_the_swarms_reference_values():

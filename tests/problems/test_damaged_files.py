@@ -12,7 +12,27 @@ from hypothesis import strategies as st
 
 import rrapfw
 
-JUNK = [b"", b",", b";", b'"', b"\n", b"-", b".", b"0", b"9", b"%", b"e999", b"<", b"/>", b"[", b"=", b"\0", b"\xff", b"nan", b"{}"]
+JUNK = [
+    b"",
+    b",",
+    b";",
+    b'"',
+    b"\n",
+    b"-",
+    b".",
+    b"0",
+    b"9",
+    b"%",
+    b"e999",
+    b"<",
+    b"/>",
+    b"[",
+    b"=",
+    b"\0",
+    b"\xff",
+    b"nan",
+    b"{}",
+]
 damage = st.lists(st.tuples(st.integers(0, 10**6), st.integers(0, 12), st.sampled_from(JUNK)), min_size=1, max_size=3)
 LIST = b"subsystem,part,reliability,cost\npump,small,0.91,12\npump,large,0.97,30\nvalve,gate,0.85,4\n"
 
@@ -45,7 +65,9 @@ def test_a_damaged_list_that_is_accepted_has_every_row_as_written(tmp_path, cuts
     problem, data = read(tmp_path / "p.csv", LIST, cuts)
     if problem:
         rows = [row for row in csv.DictReader(io.StringIO(data.decode("cp1252")[data.index(b"subsys") :].lower()))]
-        cells = [[value for key, value in row.items() if key and re.match(r"\W*(reliability|cost)", key)] for row in rows]
+        cells = [
+            [value for key, value in row.items() if key and re.match(r"\W*(reliability|cost)", key)] for row in rows
+        ]
         parts = [part for block in problem.blocks for part in block.parts]
         assert len(parts) == sum(any(row) for row in cells)
         read_as = [(1 - part.unreliability, part.resources["cost"]) for part in parts]

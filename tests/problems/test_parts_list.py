@@ -27,13 +27,17 @@ def changed(column, change):
 
 COMMAS = changed(2, lambda r: r.replace(".", ","))
 SAVED = {
-    **{code: as_csv([HEADER, *ROWS], encoding=code) for code in ("utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252")},
+    **{
+        code: as_csv([HEADER, *ROWS], encoding=code) for code in ("utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252")
+    },
     "tabs": as_csv([HEADER, *ROWS], "\t"),
     "semicolons and decimal commas": as_csv(COMMAS, ";"),
     "quoted decimal commas": as_csv(COMMAS),
     "units": as_csv([["Subsystem", " PART ", "Reliability", "Cost ($)", "Weight [kg]"], *ROWS]),
     "percent": as_csv(changed(2, lambda r: f"{float(r) * 100:.1f}%")),
-    "percent in the header": as_csv([[*HEADER[:2], "Reliability (%)", *HEADER[3:]], *changed(2, lambda r: f"{float(r) * 100:.0f}")[1:]]),
+    "percent in the header": as_csv(
+        [[*HEADER[:2], "Reliability (%)", *HEADER[3:]], *changed(2, lambda r: f"{float(r) * 100:.0f}")[1:]]
+    ),
     "currency": as_csv(changed(3, lambda c: f"{c},00 €"), ";", "cp1252"),
     "title and blank rows": as_csv([["Parts; cost, weight"], [], HEADER, *ROWS[:5], [], [""] * 5, *ROWS[5:]]),
     "subsystem named once": as_csv([HEADER, *ONCE]),
@@ -68,7 +72,13 @@ def test_a_workbook_with_merged_cells_and_percentages(cli):
 
 @pytest.mark.parametrize(
     ("column", "value"),
-    [("fit", "10000"), ("MTBF", '"100,000.0"'), ("MTBF (days)", 1e5 / 24), ("failure rate", "1e-5"), ("failure_rate (1/y)", 0.0876)],
+    [
+        ("fit", "10000"),
+        ("MTBF", '"100,000.0"'),
+        ("MTBF (days)", 1e5 / 24),
+        ("failure rate", "1e-5"),
+        ("failure_rate (1/y)", 0.0876),
+    ],
 )
 def test_every_way_to_state_a_life_gives_the_same_part(tmp_path, column, value):
     (tmp_path / "p.csv").write_text(f"subsystem,part,{column},cost,redundancy\na,b,{value},1,Cold standby\n")
@@ -77,7 +87,9 @@ def test_every_way_to_state_a_life_gives_the_same_part(tmp_path, column, value):
 
 
 def test_settings_resources_and_ignored_columns(cli):
-    Path("p.csv").write_text("subsystem,part,reliability,cost,Power (W),need,max,note\na,x,0.9,1,2,2,4,hi\na,y,0.8,1,1,,,\n")
+    Path("p.csv").write_text(
+        "subsystem,part,reliability,cost,Power (W),need,max,note\na,x,0.9,1,2,2,4,hi\na,y,0.8,1,1,,,\n"
+    )
     ran = cli("solve", "p.csv", "--limit", "power=5", "--target", "reliability=95%", "--json")
     assert "Ignored columns: note." in ran.err
     assert [(item["part"], item["copies"]) for item in ran.json["chosen"]["bill"]] == [("x", 2), ("y", 1)]

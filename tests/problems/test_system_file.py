@@ -30,7 +30,10 @@ def test_a_network_is_solved_with_proof(root):
         ("", 0.19),
         ('[structure]\nparallel = ["a", "b"]', 0.01),
         ('[structure]\nneed = 2\nof = ["a", "b", "both"]\n[groups]\nboth = { series = ["a", "b"] }', 0.19),
-        ('[structure]\nparallel = ["a", "b"]\n[[common_cause]]\nname = "c"\nsubsystems = ["a", "b"]\nbeta = 0.2', 0.026272),
+        (
+            '[structure]\nparallel = ["a", "b"]\n[[common_cause]]\nname = "c"\nsubsystems = ["a", "b"]\nbeta = 0.2',
+            0.026272,
+        ),
     ],
 )
 def test_structures_have_their_closed_forms(cli, text, unreliability):
@@ -40,7 +43,9 @@ def test_structures_have_their_closed_forms(cli, text, unreliability):
 
 def test_a_fault_tree_gives_the_structure(cli, root):
     tree = root / "examples/cooling.xml"
-    Path("s.toml").write_text(f'[structure]\nfault_tree = "{tree}"\n[[subsystem]]\nname = "Diesel"\nreliability = 0.94\ncost = 9')
+    Path("s.toml").write_text(
+        f'[structure]\nfault_tree = "{tree}"\n[[subsystem]]\nname = "Diesel"\nreliability = 0.94\ncost = 9'
+    )
     one, two = (cli("analyze", "s.toml", copies, "--json").json["unreliability"] for copies in (1, 2))
     assert two < one == pytest.approx(cli("analyze", tree, "--json").json["unreliability"])
     assert cli("solve", "s.toml", "--json").json["proven"]

@@ -46,7 +46,9 @@ def test_simulation_agrees_with_the_joint_chain_under_changing_missions():
     before = joint.transient(np.eye(27)[0], 3, schedule)
     output = np.add.outer(np.add.outer(OUTPUTS[0], OUTPUTS[1]), OUTPUTS[2]).ravel()
     exact = sum((before[m] @ joint.tables[m])[output < demands[m]].sum() for m in range(3))
-    estimate = simulate_missions(chains(), OUTPUTS, demands, steps=4, missions=schedule, samples=10**6, confidence=0.999)
+    estimate = simulate_missions(
+        chains(), OUTPUTS, demands, steps=4, missions=schedule, samples=10**6, confidence=0.999
+    )
     assert exact in estimate
     assert estimate.high - estimate.low < 0.004
 

@@ -19,10 +19,14 @@ def test_the_cycling_factor_changes_its_law_past_one_cycle_an_hour():
 def test_the_bare_board(layers, stack, width, narrow):
     features = 19 * math.sqrt(1 + 19 / 90) + 53 * (1 + 0.1 * math.sqrt(90)) / 3 * narrow
     rate = rel.board_rate(temperature=13, layers=layers, holes=19, tracks=53, area=90, track_width=width)
-    assert rate == pytest.approx(5e-12 * 0.710 * stack * features, rel=1e-3, abs=0)
+    assert rate == pytest.approx(5e-12 * 0.7108 * stack * features, rel=1e-4, abs=0)
 
 
 def test_fit_mtbf_and_a_weibull_of_shape_one_are_the_same_life():
-    same = [rel.exponential(rel.rate_from_fit(1), 1), rel.exponential(rel.rate_from_mtbf(1e9), 1), rel.weibull(1e9, 1, 1)]
+    same = [
+        rel.exponential(rel.rate_from_fit(1), 1),
+        rel.exponential(rel.rate_from_mtbf(1e9), 1),
+        rel.weibull(1e9, 1, 1),
+    ]
     assert same == pytest.approx([1e-9 - 5e-19] * 3, rel=1e-14, abs=0)
     assert rel.weibull(100, 2, 50) == pytest.approx(1 - math.exp(-0.25))

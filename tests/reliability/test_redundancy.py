@@ -57,7 +57,7 @@ def test_too_few_copies_fail_for_certain():
 @given(hazards, st.integers(0, 4), st.integers(2, 4), st.integers(1, 2), st.sampled_from([0, 0.2, 1]))
 def test_a_mix_of_equal_types_is_one_type(x, first, second, need, dormancy):
     alone = warm_standby(x, first + second, dormancy, need, 0.9)
-    assert mixed([x, x], [[first, second]], need, dormancy, 0.9) == pytest.approx(alone, rel=1e-11, abs=0)
+    assert mixed([x, x], [[first, second]], need, dormancy, 0.9)[0] == pytest.approx(float(alone), rel=1e-11, abs=0)
 
 
 def test_mixed_cold_standby_is_a_sum_of_lives():

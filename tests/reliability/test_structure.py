@@ -56,7 +56,9 @@ def test_simulation_agrees_within_its_interval(structure, q):
 
 
 def test_the_interval_covers_the_truth_as_often_as_it_says():
-    covered = sum(0.1 in rel.simulate_structure("a", {"a": 0.1}, samples=500, seed=s, confidence=0.8) for s in range(500))
+    covered = sum(
+        0.1 in rel.simulate_structure("a", {"a": 0.1}, samples=500, seed=s, confidence=0.8) for s in range(500)
+    )
     assert 370 <= covered <= 430
 
 
@@ -64,7 +66,9 @@ def test_the_bridge_as_a_network_has_its_closed_form():
     links = [("s", "u", "1"), ("u", "t", "2"), ("s", "v", "3"), ("v", "t", "4"), ("u", "v", "5")]
     q = 1e-6
     diagram = rel.Diagram(rel.network(links, "s", "t"))
-    assert diagram.unreliability([q] * 5)[0] == pytest.approx(2 * q**2 + 2 * q**3 - 5 * q**4 + 2 * q**5, rel=1e-13, abs=0)
+    assert diagram.unreliability([q] * 5)[0] == pytest.approx(
+        2 * q**2 + 2 * q**3 - 5 * q**4 + 2 * q**5, rel=1e-13, abs=0
+    )
 
 
 def test_the_quadcopter_papers_nested_blocks():

@@ -34,7 +34,9 @@ def test_a_run_with_no_feasible_design_counts_as_the_worst():
         return Cell(label, label, False, rows, list(np.log10(unreliabilities)))
 
     cells = [cell("erratic", [0.01, np.inf, np.inf]), cell("steady", [0.04, 0.05, 0.06])]
-    contest = Contest("p", "p", 9, {"objectives": ["reliability"], "log": True}, Reference(np.array([[-2.0]]), "exact"), cells)
+    contest = Contest(
+        "p", "p", 9, {"objectives": ["reliability"], "log": True}, Reference(np.array([[-2.0]]), "exact"), cells
+    )
     summary = summarise([contest])
     steady, erratic = summary["problems"][0]["algorithms"]
     assert [row["algorithm"] for row in summary["ranking"]] == ["steady", "erratic"]

@@ -51,7 +51,11 @@ def wait_until(condition):
 
 
 def test_runs_equal_solve_whatever_the_number_of_workers(cli):
-    assert cli(*SMALL, "--seeds", 3, "--out", "one", "--jobs", 1).code == cli(*SMALL, "--seeds", 3, "--out", "two").code == 0
+    assert (
+        cli(*SMALL, "--seeds", 3, "--out", "one", "--jobs", 1).code
+        == cli(*SMALL, "--seeds", 3, "--out", "two").code
+        == 0
+    )
     assert runs("one") == runs("two") and len(runs("one")) == 12
     row = runs("one")[4]
     alone = rrapfw.solve(row["problem"], row["algorithm"], evals=1500, seed=int(row["seed"]))
@@ -122,7 +126,9 @@ def test_a_study_killed_at_random_moments_ends_like_an_undisturbed_one(cli, proc
     assert runs("killed") == runs("calm")
 
 
-@pytest.mark.parametrize(("pragma", "message"), [("user_version = 2", "newer than"), ("user_version = 1", "not a study")])
+@pytest.mark.parametrize(
+    ("pragma", "message"), [("user_version = 2", "newer than"), ("user_version = 1", "not a study")]
+)
 def test_a_store_that_is_not_ours_to_read_is_refused_untouched(refused, pragma, message):
     Path("s").mkdir()
     with closing(sqlite3.connect("s/study.sqlite")) as db:
@@ -138,7 +144,9 @@ def test_a_store_of_format_1_opens_whole(cli):
     shutil.copytree(made, "s")
     assert cli("report", "s").code == 0
     assert runs("s", without=()) == runs(made, without=())
-    assert cli("study", "-p", "adcs", "-a", "nsga2", "--seeds", 2, "--evals", 200, "--out", "s", "--json").json["ran"] == 0
+    assert (
+        cli("study", "-p", "adcs", "-a", "nsga2", "--seeds", 2, "--evals", 200, "--out", "s", "--json").json["ran"] == 0
+    )
 
 
 def test_objects_registered_in_python_reach_the_workers(tmp_path, request):
@@ -157,7 +165,9 @@ def test_objects_registered_in_python_reach_the_workers(tmp_path, request):
 
 def test_outside_fronts_join_and_are_checked(cli, refused):
     cli("study", "-p", "adcs", "-a", "nsga2", "--seeds", 1, "--evals", 200, "--out", "s")
-    Path("a.csv").write_text("design,reliability,cost\n4 2 3 3 2 4,0.8846,285\n1 1 1 1 2 4,0.5,145\n9 8 10 10 8 11,0.94,905\n")
+    Path("a.csv").write_text(
+        "design,reliability,cost\n4 2 3 3 2 4,0.8846,285\n1 1 1 1 2 4,0.5,145\n9 8 10 10 8 11,0.94,905\n"
+    )
     Path("b.csv").write_text("reliability;cost\n0,88459452;285\n0,1199856668;145\n")
     for _ in range(2):
         flags = cli("import", "s", "a.csv", "b.csv", "-p", "adcs", "--name", "theirs", "--json").json["flags"]

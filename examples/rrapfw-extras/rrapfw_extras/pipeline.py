@@ -27,7 +27,9 @@ class Pipeline(rrapfw.Problem):
         n = np.arange(2.0, MOST_PUMPS + 1)
         return rrapfw.Layout(
             [
-                rrapfw.Subsystem(variable.name, [k], n[:, None], active(self.q[k], n, need=2), {"cost": self.price[k] * n})
+                rrapfw.Subsystem(
+                    variable.name, [k], n[:, None], active(self.q[k], n, need=2), {"cost": self.price[k] * n}
+                )
                 for k, variable in enumerate(self.variables)
             ]
         )
