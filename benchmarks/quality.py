@@ -73,18 +73,17 @@ def optima():
         yield f"`{spec}`", f"{hits} of 25", f"{np.median([run.seconds for run in runs]):.2f}"
 
 
+def median_ratio(problem, algorithm, evals):
+    runs = [rrapfw.solve(problem, algorithm, evals=evals, seed=seed) for seed in range(1, 26)]
+    return f"{np.median([run.indicators['hv_ratio'] for run in runs]):.4f}"
+
+
 def head_start():
     from pymoo.algorithms.moo.nsga2 import NSGA2
 
     for spec in ("quadcopter", "wing"):
         problem = rrapfw.get_problem(spec)
-        yield (
-            spec,
-            *(
-                f"{np.median([rrapfw.solve(problem, algorithm, evals=evals, seed=seed).indicators['hv_ratio'] for seed in range(1, 26)]):.4f}"
-                for algorithm, evals in ((NSGA2(), EVALS), ("memetic", EVALS // 4))
-            ),
-        )
+        yield spec, median_ratio(problem, NSGA2(), EVALS), median_ratio(problem, "memetic", EVALS // 4)
 
 
 if __name__ == "__main__":

@@ -42,6 +42,7 @@ class ArrayAlgorithm(Algorithm):
         note: A sentence for the user about this run.
     """
 
+    is_initialized: bool
     start: Any = None
     proven = False
     note = ""

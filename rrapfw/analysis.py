@@ -27,7 +27,7 @@ def importance(breakdown: Breakdown) -> list[dict[str, Any]]:
         }
         for name, birnbaum in zip(diagram.parts, diagram.birnbaum(breakdown.unreliability)[0])
     ]
-    return sorted(rows, key=lambda row: -row["criticality"])  # type: ignore[operator]
+    return sorted(rows, key=lambda row: -row["criticality"])
 
 
 def describe_design(problem: Problem, x: Vector) -> dict[str, Any]:

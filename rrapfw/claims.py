@@ -11,8 +11,8 @@ class Claim:
     """One row of `rrapfw reproduce`.
 
     The verdict follows from the numbers: `ours` within `tolerance` of `published` matches, or is `calibrated` if
-    the model was fitted to it. Without a tolerance or a published figure the two are not comparable. `why` explains any other verdict
-    than a match.
+    the model was fitted to it. Without a tolerance or a published figure the two are not comparable. `why`
+    explains any other verdict than a match.
     """
 
     figure: str

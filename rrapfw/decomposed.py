@@ -29,8 +29,7 @@ class Decomposed(ArrayAlgorithm):
 
     Each objective alone comes first, which sets the scale; then weighted Chebyshev distances from the ideal
     point. A subproblem gets about 2,000 evaluations, and these later ones start from the five designs that suit
-    them best so far. On one objective the algorithm simply runs, and starts anew
-    if it ends early.
+    them best so far. On one objective the algorithm simply runs, and starts anew if it ends early.
     """
 
     def __init__(self, algorithm: Algorithm) -> None:

@@ -148,9 +148,9 @@ def _run(
 
     proven = bool(getattr(algorithm, "proven", False)) and not interrupted
     if proven and len(F):
-        vars(problem).setdefault("_reference", Reference(F.copy(), "exact", X.copy()))
+        problem.__dict__.setdefault("_reference", Reference(F.copy(), "exact", X.copy()))
     elif origin.spec == "exact" and len(F) and not interrupted and problem.known_designs() is None:
-        vars(problem).setdefault("_reference", Reference(F.copy(), "best known", X.copy()))
+        problem.__dict__.setdefault("_reference", Reference(F.copy(), "best known", X.copy()))
     result = Result(
         problem=problem,
         algorithm=origin.spec,

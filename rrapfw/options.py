@@ -135,7 +135,7 @@ def wanted(kind: Any) -> str:
 
 def as_text(value: Any) -> str:
     """A value as a spec string would hold it."""
-    if isinstance(value, tuple | list) or getattr(value, "ndim", 0):
+    if isinstance(value, tuple | list) or getattr(value, "ndim", 0) > 0:
         return "+".join(map(as_text, value))
     if isinstance(value, Mapping):
         return "+".join(f"{key}={as_text(item)}" for key, item in value.items())

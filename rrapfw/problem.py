@@ -30,10 +30,12 @@ class Problem(PymooProblem):
         integer: True for each integer variable.
         notes: Lines for the user about this instance, such as what was assumed or ignored.
         files: The files that it was read from; a study repeats its runs when one changes.
+        scalarizes: Under the option `scalarize`, the problem whose objectives this one joins; otherwise None.
     """
 
     notes: Sequence[str] = ()
     files: Sequence[Path] = ()
+    scalarizes: "Problem | None" = None
 
     def __init__(self, variables: Sequence[Variable], objectives: Sequence[str], limits: Sequence[Limit] = ()) -> None:
         self.variables = tuple(variables)
@@ -51,7 +53,7 @@ class Problem(PymooProblem):
         self.objectives, self._log = tuple(objectives), log
         self._scoring = Scoring(self.objectives, self.limits, log)
         self.n_obj, self.n_ieq_constr = len(objectives), len(self._scoring.bounds)
-        vars(self).pop("_reference", None)
+        self.__dict__.pop("_reference", None)
 
     def model(self, X: Matrix) -> dict[str, Vector]:
         """The measures of a batch of designs, which arrive rounded and within bounds.

@@ -52,9 +52,9 @@ def _find(problem: Problem) -> Reference | None:
         F = np.asarray(front, dtype=float).reshape(-1, len(problem._all))
         F = F[:, [problem._all.index(name) for name in problem.objectives]]
         return Reference(F[moocore.is_nondominated(F)], "best known")  # a sample of the front, however true
-    if (inner := getattr(problem, "inner", None)) is not None:
+    if problem.scalarizes is not None:
         # A scalarisation that rises with every objective has its optimum on the front.
-        whole = reference_of(inner)
+        whole = reference_of(problem.scalarizes)
         return None if whole is None or whole.X is None else of_designs(problem, whole.X, whole.kind)
     if (known := problem.known_designs()) is not None:
         return of_designs(problem, known, "best known")

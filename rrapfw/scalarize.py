@@ -47,6 +47,8 @@ def reshape(
 class Scalarized(Problem):
     """A problem whose objectives are joined into one measure, `score`."""
 
+    scalarizes: Problem
+
     def __init__(self, inner: Problem, method: str, weights: Sequence[float] | None, p: float) -> None:
         count = inner.n_obj
         if count < 2:
@@ -64,20 +66,20 @@ class Scalarized(Problem):
         if len(weights) != count or not sum(weights):
             raise InputError(f"weights must be {count} numbers, not all zero: for {', '.join(inner.objectives)}.")
         super().__init__(inner.variables, ["score"], inner.limits)
-        self.inner, self.method, self.weights, self.p = inner, method, np.array(weights), p
+        self.scalarizes, self.method, self.weights, self.p = inner, method, np.array(weights), p
         self.notes, self.files, self.breakdown = inner.notes, inner.files, inner.breakdown  # type: ignore[method-assign]
         if method != "z":
             F = _anchors(inner)
             self.ideal, self.span = F.min(axis=0), np.where(np.ptp(F, axis=0) > 0, np.ptp(F, axis=0), 1)
 
     def model(self, X: Matrix) -> dict[str, Vector]:
-        values = dict(self.inner._values(X))
+        values = dict(self.scalarizes._values(X))
         return values | {"score": self._join(X, values)}
 
     def _join(self, X: Matrix, values: Mapping[str, Vector]) -> Vector:
         if self.method == "z":
             return -self.weights[0] * values["reliability"] + self.weights[1] * (values["risk"] - 1) / RISK_SPAN
-        F = self.inner._scoring(X, values)[0]
+        F = self.scalarizes._scoring(X, values)[0]
         if self.method == "sum":
             return ((F - self.ideal) / self.span * self.weights).sum(axis=1)
         terms = np.column_stack([self._deviation(k, F[:, k]) for k in range(F.shape[1])])
@@ -87,11 +89,11 @@ class Scalarized(Problem):
 
     def _deviation(self, k: int, column: Vector) -> Vector:
         """How far an objective is from its best value, relative to that value; for reliability, in ln R."""
-        name = self.inner.objectives[k]
-        value, best = natural(name, column, self.inner._log), natural(name, self.ideal[k], self.inner._log)
+        name = self.scalarizes.objectives[k]
+        value, best = natural(name, column, self.scalarizes._log), natural(name, self.ideal[k], self.scalarizes._log)
         if name != "reliability":
             return np.maximum(column - self.ideal[k], 0).astype(bool) * np.abs(value - best) / (abs(best) or 1)
-        log_r, log_best = np.log1p(-np.minimum(value, 1 - 1e-16)), math.log1p(-min(max(best, TINY), 1 - 1e-16))
+        log_r, log_best = np.log1p(-np.minimum(value, 1 - 1e-16)), math.log1p(-min(max(float(best), TINY), 1 - 1e-16))
         if self.method == "lp-printed":
             return (1 - best - log_r) / (1 - best)
         return (log_best - log_r) / -log_best

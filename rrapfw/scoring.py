@@ -25,7 +25,8 @@ class Scoring:
         self.names = list(dict.fromkeys((["unreliability", "reliability"] if self.pair else []) + measures))
         self.objectives = np.array([(self.names.index(name), _transform(name, log)) for name in columns])
 
-        sides, members = [], []
+        sides = []
+        members: list[int] = []
         for limit in limits:
             row, first = -1 if limit.sum_of else self.names.index(limit.name), len(members)
             members += limit.sum_of

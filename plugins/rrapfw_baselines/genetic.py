@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rrapfw import ArrayAlgorithm, Decomposed, Matrix, Vector, check_range
+from rrapfw import ArrayAlgorithm, Decomposed, Indices, Matrix, Vector, check_range
 from rrapfw.kernels import offspring
 
 IDLE_GENERATIONS = 50
@@ -25,6 +25,8 @@ def ga(*, pop_size: int = 50, elites: int = 10, crossover: float = 0.9, mutation
 
 
 class Genetic(ArrayAlgorithm):
+    rank: Indices
+
     def __init__(self, pop_size: int, elites: int, crossover: float, mutation: float | None) -> None:
         super().__init__(pop_size=pop_size)
         check_range("elites", elites, 1, whole=True)

@@ -53,7 +53,7 @@ class Exact(ArrayAlgorithm):
     def prepare(self) -> None:
         problem = self.problem if isinstance(self.problem, Problem) else PlainProblem(self.problem)
         # A scalarisation rises with every objective, so its optimum is on the front of the problem within.
-        self.target: Problem = getattr(problem, "inner", problem)
+        self.target: Problem = problem.scalarizes or problem
         self.start, self.done = None, False
         try:
             self.layout = self._layout()

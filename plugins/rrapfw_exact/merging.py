@@ -54,7 +54,8 @@ def merge(
             raise TooLarge(f"it has over {MOST_STATES:,} partial designs")
         trail.append((parents, order[rows].astype(np.int32)))
         states = states[parents] + stage[trail[-1][1]]
-    choices, at = np.empty((len(states), len(groups)), dtype=np.int32), np.arange(len(states))
+    choices = np.empty((len(states), len(groups)), dtype=np.int32)
+    at: Indices = np.arange(len(states))
     for k in reversed(range(len(groups))):
         choices[:, k], at = trail[k][1][at], trail[k][0][at]
     return states[:, :-1], choices

@@ -39,11 +39,11 @@ class Memetic(ArrayAlgorithm):
         self.gained, self.tried = np.zeros(MOVES), np.ones(MOVES)
         self.history = np.zeros((1, len(self.low)))
         self.elite = Elite(len(self.low), self.problem.n_obj, self.random_state)
-        self.seen, self.marks = np.zeros(1024, dtype=np.uint64), 0
+        self.seen: Indices = np.zeros(1024, dtype=np.uint64)
         self.known: dict[int, Vector] = {}
-        self.spent = self.spent_on_model = 0
+        self.marks = self.spent = self.spent_on_model = 0
         self.asked: Indices | None = None
-        self.parents = np.empty((0, len(self.low)))
+        self.parents: Matrix = np.empty((0, len(self.low)))
         self.model: Newton | Linkage | None = None
         if not len(self.reals):
             self.model = Linkage(self.low, self.high, self.problem.n_obj, int(0.6 * (self.budget or 20_000)))
@@ -73,7 +73,7 @@ class Memetic(ArrayAlgorithm):
     def _make_room(self, count: int) -> None:
         self.marks += count
         if 2 * self.marks > len(self.seen):
-            self.marks = np.count_nonzero(self.seen) + count
+            self.marks = int(np.count_nonzero(self.seen)) + count
             self.seen = _rehash(self.seen, np.zeros(1 << int(4 * self.marks).bit_length(), dtype=np.uint64))
 
     def _unseen(self, X: Matrix) -> tuple[np.ndarray, Indices]:
@@ -103,7 +103,7 @@ class Memetic(ArrayAlgorithm):
         if not len(X):
             return X
         new, self.asked = self._unseen(X)
-        self.spent_on_model += np.count_nonzero(new)
+        self.spent_on_model += int(np.count_nonzero(new))
         self.parents = X[:0]
         if not new.any():
             self._answer_model()

@@ -15,6 +15,10 @@ class Elite:
     """The front so far. Rays from beyond the nadir measure its hypervolume, and each is owned by the member that
     reaches farthest along it; so a random ray's owner is a parent in proportion to the volume that it holds."""
 
+    X: Matrix
+    F: Matrix
+    excess: Vector
+
     def __init__(self, n_var: int, n_obj: int, rng: np.random.Generator) -> None:
         self.X, self.F, self.excess = np.empty((0, n_var)), np.empty((0, n_obj)), np.empty(0)
         self.size = self.sifted = 0
@@ -32,7 +36,7 @@ class Elite:
         if not self.is_front:
             return self._add_to_pool(X, F, excess)
         gains, feasible = np.zeros(len(X)), excess <= 0
-        first, self.size = self.size, self.size + np.count_nonzero(feasible)
+        first, self.size = self.size, self.size + int(np.count_nonzero(feasible))
         if self.size > len(self.X):
             self.X, self.F = (np.resize(A, (2 * self.size, A.shape[1])) for A in (self.X, self.F))
         self.X[first : self.size], self.F[first : self.size] = X[feasible], F[feasible]
@@ -57,7 +61,7 @@ class Elite:
             gains += (excess < self.excess[bar]) | ((excess == self.excess[bar]) & (F[:, 0] < self.F[bar, 0]))
         X, F, excess = np.vstack([self.X, X]), np.vstack([self.F, F]), np.concatenate([self.excess, excess])
         if F.shape[1] > 1 and excess.min() <= 0:
-            self.X, self.F, self.size = X[excess <= 0], F[excess <= 0], np.count_nonzero(excess <= 0)
+            self.X, self.F, self.size = X[excess <= 0], F[excess <= 0], int(np.count_nonzero(excess <= 0))
             self._sift()
             self.is_front = True
             return gains

@@ -74,7 +74,7 @@ def _move_counts(
     move: int, x: Vector, counts: Indices, reals: Indices, low: Vector, high: Vector, stream: Indices
 ) -> None:
     paired, marked = len(counts) == len(reals), np.zeros(len(x))
-    if move == STEP or move == TRANSFER:
+    if move in (STEP, TRANSFER):
         sign, keep_up = 1 if uniform(stream) < 0.5 else -1, paired and uniform(stream) < 0.7
         for _ in range(1 if move == STEP else 2 if uniform(stream) < 0.8 else 3 + below(stream, 2)):
             k = _with_room(x, counts, high if sign > 0 else low, stream)
@@ -177,7 +177,7 @@ def breed(
     `history` holds the changes that recently paid.
     """
     children, parents, used = np.empty((len(moves), X.shape[1])), np.empty_like(moves), np.empty_like(moves)
-    made, paired = np.int64(0), len(counts) == len(reals)
+    made, paired = 0, len(counts) == len(reals)
     for move in moves:
         x = children[made]
         for attempt in range(ATTEMPTS):
@@ -190,7 +190,7 @@ def breed(
             for j in range(len(x)):
                 x[j] = X[parent, j]
             mate = parent
-            if move == BLEND or move == BORROW or move == DIFFERENCE:
+            if move in (BLEND, BORROW, DIFFERENCE):
                 mate = _neighbour(X, F, scale, owners, parent, counts if move == BLEND else counts[:0], stream)
             if move <= RESIZE:
                 _move_counts(move, x, counts, reals, low, high, stream)

@@ -119,7 +119,7 @@ class Newton:
         converged = abs(change) < 1e-10 * abs(estimate) and excess <= 0
         if hopeless or converged or lane.steps == MOST_STEPS:
             if excess < 0.05:
-                heapq.heappush(self.solved, (estimate, self.rng.integers(2**62), lane.x))
+                heapq.heappush(self.solved, (estimate, int(self.rng.integers(2**62)), lane.x))
             return False
         return True
 

@@ -60,7 +60,7 @@ def _optimal_designs(problem: Problem, name: str) -> Matrix:
 
 
 def _osy_designs() -> Matrix:
-    """The five stretches of the front, from Deb (2001), "Multi-Objective Optimization using Evolutionary Algorithms"."""
+    """The front's five stretches, from Deb (2001), "Multi-Objective Optimization using Evolutionary Algorithms"."""
     t = np.linspace(0, 1, POINTS // 5)[:, None]
     stretches = [
         ((5, 1, 1, 0, 5, 0), (5, 1, 5, 0, 5, 0)),
@@ -95,7 +95,7 @@ def _factory(name: str) -> Callable[..., TestProblem]:
         check_range("n_var", n_var, fewest, 100_000, whole=True)
         return TestProblem(name, n_var=n_var, n_obj=n_obj)
 
-    make: Callable[..., TestProblem] = {"zdt": sized, "dtl": scalable, "wfg": scalable}.get(name[:3], fixed)  # type: ignore[assignment]
+    make: Callable[..., TestProblem] = {"zdt": sized, "dtl": scalable, "wfg": scalable}.get(name[:3], fixed)
     make.__doc__ = f"pymoo's test problem {name.upper()}. Its reference front is a sample, made without a download."
     return make
 

@@ -27,7 +27,7 @@ TABLE = (
 )
 FITTED = "Our failure rates are reconstructed from this table."
 RATES = "The failure rates as printed (rates=printed) do not give the paper's results."
-SLIP = "The paper's theta mixes R and ln R. With ln R throughout (metric=consistent), the same weight picks another design."
+SLIP = "The paper's theta mixes R and ln R. With ln R throughout (metric=consistent), a weight picks another design."
 
 
 def claims() -> Iterator[Claim]:

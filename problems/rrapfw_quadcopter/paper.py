@@ -45,4 +45,4 @@ def claims() -> Iterator[Claim]:
     yield Claim("GA design: reliability", 0.99999, best_reliability(GENETIC, 3461.18), 5e-6, CAP)
     for algorithm, published in (("firefly", 0.99925), ("firefly:variant=improved", 0.99925), ("ga", 0.99999)):
         best = np.max([solve(problem, algorithm, seed=seed).values["reliability"] for seed in range(1, 21)])
-        yield Claim(f"{algorithm}: best reliability", published, best, None, OUR_MODEL)
+        yield Claim(f"{algorithm}: best reliability", published, float(best), None, OUR_MODEL)

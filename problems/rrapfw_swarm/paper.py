@@ -19,7 +19,7 @@ PRODUCT = "The printed figure is not the product of the three types' probabiliti
 def claims() -> Iterator[Claim]:
     units = chains()
     for kind, (unit, published) in enumerate(zip(units, STATIONARY), 1):
-        for k, (theirs, ours) in enumerate(zip(published, unit.stationary().ravel())):
+        for k, (theirs, ours) in enumerate(zip(published, unit.stationary().ravel().tolist())):
             figure = f"type {kind}, mission {k // 3 + 1}, {STATES[k % 3]}: stationary probability"
             yield Claim(figure, theirs, ours, 1e-6, ROWS * (kind == 2))
     for m in range(3):

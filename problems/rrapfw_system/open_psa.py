@@ -247,9 +247,8 @@ class _Model:
         if len(tops) != 1:
             if top is not None or not tops:
                 raise InputError(f"there is no gate {top or 'at all'}. {suggest(top or '', (g.name for g in gates))}")
-            raise InputError(
-                f"it has several top events: {', '.join(g.name for g in tops[:10])}. Choose, as in FILE:top={tops[0].name}"
-            )
+            several = ", ".join(gate.name for gate in tops[:10])
+            raise InputError(f"it has several top events: {several}. Choose, as in FILE:top={tops[0].name}")
         probabilities = {
             event.name: None if event.body is None else self._probability(event.body, event.scope, event.name)
             for event in self.paths.values()

@@ -71,7 +71,9 @@ def read_system_file(
             raise top.error(f"{name!r} is both a subsystem and a group. Rename one.")
         causes = [_cause(section) for section in top.sections("common_cause")]
         modes = [_mode(section, groups) for section in top.sections("failure_mode")]
-        shape, structure, files, notes = top.get("structure", dict, None), None, [], []
+        shape, structure = top.get("structure", dict, None), None
+        files: list[Path] = []
+        notes: list[str] = []
         top.finish()
         if shape is not None and "fault_tree" in shape:
             structure, files, notes = _from_tree(Section(shape, f"{path}, structure"), path, mission, blocks, causes)

@@ -103,4 +103,5 @@ def _shortfall(result: "Result", targets: Mapping[str, float]) -> str:
     broken = result.problem.violations(result.nearest)
     causes = [f"{limit} by {number(broken[limit.name])}" for limit in result.problem.limits if limit.name in broken]
     fix = "Ease that limit" + ("." if result.proven else ", or raise --evals.")
-    return f"no feasible design {'exists' if result.proven else 'was found'}. The nearest breaks {'; '.join(causes[:5])}. {fix}"
+    verb = "exists" if result.proven else "was found"
+    return f"no feasible design {verb}. The nearest breaks {'; '.join(causes[:5])}. {fix}"

@@ -3,7 +3,7 @@
 import numpy as np
 
 from rrapfw.arrays import Indices, Matrix, Vector
-from rrapfw.kernels.compiler import inlined, kernel
+from rrapfw.kernels.compiler import inlined, int64, kernel
 from rrapfw.kernels.designs import copy_row, violation
 from rrapfw.kernels.stream import uniform
 
@@ -35,7 +35,7 @@ def sort_by(keys: Vector, order: Indices, count: int) -> None:
             middle, last = min(first + width, count), min(first + 2 * width, count)
             left, right, place = first, middle, first
             while left < middle and right < last:
-                take = np.int64(from_keys[right] < from_keys[left])
+                take = int64(from_keys[right] < from_keys[left])
                 source = left + take * (right - left)
                 to_keys[place], to_order[place] = from_keys[source], from_order[source]
                 right += take
@@ -116,14 +116,14 @@ def _peel(F: Matrix, order: Indices, count: int, rank: Indices, enough: int) -> 
             low, size = 0, steps
             while size:
                 half = size // 2
-                above = np.int64(step_y[low + half] <= y)
+                above = int64(step_y[low + half] <= y)
                 low, size = low + above * (half + 1), half - above * (2 * half + 1 - size)
             if low and step_z[low - 1] <= z:
                 left[kept] = i
                 kept += 1
                 continue
             last, end = i, low
-            low -= np.int64(low > 0 and step_y[low - 1] == y)
+            low -= int64(low > 0 and step_y[low - 1] == y)
             while end < steps and step_z[end] >= z:
                 end += 1
             shift = low + 1 - end
@@ -140,7 +140,7 @@ def _sort_fronts(F: Matrix, excess: Vector, enough: int) -> tuple[Indices, Indic
     n = len(F)
     rank, order, keys = np.empty(n, np.int64), np.empty(n, np.int64), np.empty(n)
     others, other_keys = np.empty(n, np.int64), np.empty(n)
-    feasible = infeasible = np.int64(0)
+    feasible = infeasible = int64(0)
     for i in range(n):
         if excess[i] <= 0:
             order[feasible], keys[feasible] = i, F[i, 0]
@@ -155,10 +155,7 @@ def _sort_fronts(F: Matrix, excess: Vector, enough: int) -> tuple[Indices, Indic
             order[place] = order[place - 1]
             place -= 1
         order[place] = i
-    if F.shape[1] == 3:
-        fronts = _peel(F, order, feasible, rank, enough)
-    else:
-        fronts = _rank_in_order(F, order, feasible, rank)
+    fronts = _peel(F, order, feasible, rank, enough) if F.shape[1] == 3 else _rank_in_order(F, order, feasible, rank)
 
     by_rank, starts = np.empty(n, np.int64), np.zeros(fronts + 1, np.int64)
     for position in range(feasible):
@@ -172,7 +169,7 @@ def _sort_fronts(F: Matrix, excess: Vector, enough: int) -> tuple[Indices, Indic
     if feasible < enough:
         sort_by(other_keys, others, infeasible)
     for position in range(infeasible):
-        fronts += np.int64(position > 0 and other_keys[position] != other_keys[position - 1])
+        fronts += int64(position > 0 and other_keys[position] != other_keys[position - 1])
         rank[others[position]], by_rank[feasible + position] = fronts, others[position]
     return rank, by_rank
 

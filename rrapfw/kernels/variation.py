@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from rrapfw.arrays import Indices, Mask, Matrix, Vector
-from rrapfw.kernels.compiler import kernel
+from rrapfw.kernels.compiler import int64, kernel
 from rrapfw.kernels.designs import copy_row, fingerprint, remember
 from rrapfw.kernels.stream import below, bits, uniform
 
@@ -24,7 +24,7 @@ def _select(X: Matrix, rank: Indices, distance: Vector, queue: Indices, children
             a, b = b, queue[other]
             queue[other], queue[drawn] = queue[drawn], b
             drawn += 1
-        wins = np.int64((rank[a] < rank[b]) | ((rank[a] == rank[b]) & (distance[a] >= distance[b])))
+        wins = int64((rank[a] < rank[b]) | ((rank[a] == rank[b]) & (distance[a] >= distance[b])))
         copy_row(X, b + wins * (a - b), children, child)
 
 
@@ -56,7 +56,7 @@ def _cross(children: Matrix, lower: Vector, upper: Vector, integer: Mask, settin
                 coins = coins >> np.uint64(1) if j & 63 else bits(stream)
                 rows[count], columns[count] = 2 * pair, j
                 count += coins & np.uint64(abs(children[2 * pair, j] - children[2 * pair + 1, j]) > 1e-14)
-    work = np.empty((5, np.int64(count)))
+    work = np.empty((5, int64(count)))
     low, high, u, down, up = work[0], work[1], work[2], work[3], work[4]
     for k in range(len(u)):
         a, b = children[rows[k], columns[k]], children[rows[k] + np.uint32(1), columns[k]]
@@ -133,7 +133,7 @@ def offspring(
     for i in range(len(X)):
         remember(seen, fingerprint(X, i))
         queue[i] = i
-    children, made, bred = np.empty((count + 2, X.shape[1])), np.int64(0), 0
+    children, made, bred = np.empty((count + 2, X.shape[1])), int64(0), 0
     while made < count and bred < ATTEMPTS * count:
         first = made
         brood = children[first : first + (count - first + 1) // 2 * 2]

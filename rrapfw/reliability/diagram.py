@@ -112,7 +112,7 @@ def _variable_order(structures: Sequence[Structure]) -> list[str]:
         if node not in seen:
             seen[node] = None
             if isinstance(node, Gate):
-                stack += reversed(sorted(node.inputs, key=lambda item: isinstance(item, Gate)))
+                stack += sorted(node.inputs, key=lambda item: isinstance(item, Gate))[::-1]
     return [node for node in seen if isinstance(node, str)]
 
 

@@ -9,7 +9,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rrapfw.arrays import Matrix, Vector
+from rrapfw.arrays import Indices, Matrix, Vector
 from rrapfw.errors import InputError, check_range
 from rrapfw.kernels import kernel
 from rrapfw.reliability.checks import within
@@ -86,7 +86,7 @@ def _switched(perfect: Vector, unswitched: Vector, spares: Vector, switch: float
 
 
 @kernel
-def _too_few_survive(hazards: Vector, counts: Matrix, need: int) -> Vector:
+def _too_few_survive(hazards: Vector, counts: Indices, need: int) -> Vector:
     result, alive = np.zeros(len(counts)), np.empty(need)
     for i in range(len(counts)):
         for k in range(need):
@@ -102,7 +102,7 @@ def _too_few_survive(hazards: Vector, counts: Matrix, need: int) -> Vector:
 
 
 @kernel
-def _run_out(hazards: Vector, counts: Matrix, need: int, dormancy: float) -> Vector:
+def _run_out(hazards: Vector, counts: Indices, need: int, dormancy: float) -> Vector:
     """The Markov chain on how many units of each type are left, by uniformisation: no term is negative."""
     result = np.ones(len(counts))
     for i in range(len(counts)):

@@ -53,8 +53,8 @@ def draw(breakdown: Breakdown, weak: Collection[str]) -> Drawing | None:
     if boxes > MOST_BOXES or depth > MOST_DEPTH:
         return None
     contents = defaultdict(list)
-    for item in breakdown.bill:
-        contents[item.subsystem].append(f"{item.copies} \N{MULTIPLICATION SIGN} {item.part}")
+    for bought in breakdown.bill:
+        contents[bought.subsystem].append(f"{bought.copies} \N{MULTIPLICATION SIGN} {bought.part}")
 
     def lines(name: str) -> list[str]:
         return [name, *contents[name], f"1 - R = {breakdown.unreliability[name]:.3g}"]
@@ -97,9 +97,11 @@ def draw(breakdown: Breakdown, weak: Collection[str]) -> Drawing | None:
 
     rows: list[list[Structure]] = [[]]
     for item in root.inputs if isinstance(root, Gate) and _is_series(root) else [root]:
-        rows += [[]] * bool(rows[-1] and sum(sizes[n][0] + GAP for n in [*rows[-1], item]) > ROW_WIDTH)
+        if rows[-1] and sum(sizes[n][0] + GAP for n in [*rows[-1], item]) > ROW_WIDTH:
+            rows.append([])
         rows[-1].append(item)
-    y, end = 2.0, None
+    y = 2.0
+    end: tuple[float, float] | None = None
     for row in rows:
         gate = Gate(tuple(row))
         width, height = sizes[gate] = size(gate, [sizes[item] for item in row])

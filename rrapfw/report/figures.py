@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from rrapfw.output import replacing
 from rrapfw.report.plots import Plot
@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 # Users' names stay text, and a PDF embeds its fonts as journals ask.
-STYLE = {
+STYLE: dict[Any, Any] = {
     "text.parse_math": False,
     "font.size": 9,
     "pdf.fonttype": 42,
@@ -44,7 +44,8 @@ def _draw(axes: "Axes", plot: Plot) -> None:
 
     boxes = [series for series in plot.series if series.style == "box"]
     for series in plot.series:
-        x, y, common = series.x, series.y, {"color": series.colour, "gid": series.name}
+        x, y = series.x, series.y
+        common: dict[str, Any] = {"color": series.colour, "gid": series.name}
         if series.style == "box":
             look = {"color": series.colour}
             axes.boxplot(y, positions=[boxes.index(series)], widths=0.6, boxprops=look, medianprops=look)

@@ -32,7 +32,9 @@ def ranking_sheet(summary: Mapping[str, Any]) -> Sheet:
         [_name(row), f"{row['mean_rank']:.2f}", *(median.get(row["algorithm"], "-") for median in medians)]
         for row in summary["ranking"]
     ]
-    note = f"Rank 1 is best. Ranks are over the {summary['ranked_problems']} of {len(problems)} problems that all of these ran."
+    note, ranked = "Rank 1 is best.", summary["ranked_problems"]
+    if ranked < len(problems):
+        note += f" Ranks are over the {ranked} of {len(problems)} problems that all of these ran."
     if summary["friedman_p"] is None:
         note += " Friedman's test needs two problems and three algorithms, or more."
     else:

@@ -89,7 +89,7 @@ def _read_front(problem: Problem, file: Path) -> tuple[Matrix, Matrix, list[str]
 
 def _as_reported(problem: Problem, table: Table, values: dict[str, Any]) -> tuple[Matrix, Matrix, list[str]]:
     for name, other in (("reliability", "unreliability"), ("unreliability", "reliability")):
-        for row in np.flatnonzero((values.get(name, 0) < 0) | (values.get(name, 0) > 1)):
+        for row in np.flatnonzero((values.get(name, 0) < 0) | (values.get(name, 0) > 1)).tolist():
             raise table.error(row, name, f"{values[name][row]:g} is not a probability. Give values in natural units.")
         if name in values:
             values.setdefault(other, 1 - values[name])
@@ -100,7 +100,8 @@ def _as_reported(problem: Problem, table: Table, values: dict[str, Any]) -> tupl
     X = np.empty((len(table), 0))
     F, G = Scoring(problem.objectives, limits, problem._log)(X, values)
     fits = (G <= 0).all(axis=1)
-    flags = [_flag(table, row, "values", "infeasible, left out: they break a limit.") for row in np.flatnonzero(~fits)]
+    why = "infeasible, left out: they break a limit."
+    flags = [_flag(table, row, "values", why) for row in np.flatnonzero(~fits).tolist()]
     return *_front(X[fits], F[fits]), flags
 
 

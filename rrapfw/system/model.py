@@ -111,7 +111,9 @@ class System(Problem):
 
     def _tabulate(self) -> None:
         """Most blocks are a product of factors and a sum of amounts, one for each count: list those once."""
-        rows, index, self._computed = [], [], []
+        rows: list[Matrix] = []
+        index: list[tuple[int, int, int]] = []
+        self._computed = []
         for b, (block, columns) in enumerate(zip(self.blocks, self._columns)):
             if b in self._tuned or (len(columns) > 1 and not block.multiplies):
                 self._computed.append(b)
@@ -177,7 +179,7 @@ class System(Problem):
         for b, block in enumerate(self.blocks):
             counts, r = self._choice(b, X)
             used = {name: block.uses(name, counts, r)[0] for name in self.resources}
-            for j in np.flatnonzero(counts[0]):
+            for j in np.flatnonzero(counts[0]).tolist():
                 name = block.parts[j].name + ("" if r is None else f" (r = {r[0]:.6g})")
                 bill.append(Item(block.name, name, int(counts[0, j]), {k: float(v[j]) for k, v in used.items()}))
         return Breakdown(self.structure, dict(zip(self._events, self._assess(X)[0][0].tolist())), bill, self._diagram)

@@ -28,7 +28,8 @@ class _Watch(Meter):
 
     def __call__(self, X: Matrix) -> tuple[Matrix, Matrix]:
         room = HALF_STEP * self.problem.integer + 1e-5
-        self.outside += np.count_nonzero(~((X >= self.problem.xl - room) & (X <= self.problem.xu + room)).all(axis=1))
+        inside = (X >= self.problem.xl - room) & (X <= self.problem.xu + room)
+        self.outside += int(np.count_nonzero(~inside.all(axis=1)))
         self.late += self.evaluations >= self.budget
         if self.late > 100:
             raise Verdict(OVERRUN)

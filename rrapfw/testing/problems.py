@@ -34,7 +34,7 @@ class _Checks:
                 self.values(self.X[:count])
             except Exception as error:
                 raise Verdict(
-                    f"A batch of {count} raised {describe(error)}. Give one value a design for every objective and limit."
+                    f"A batch of {count} raised {describe(error)}. Give each objective and limit a value a design."
                 ) from error
             for name, shape in shapes.items():
                 if shape != (count,):
@@ -44,7 +44,7 @@ class _Checks:
         bad = ~np.isfinite(self.values(self.X)).all(axis=1)
         if bad.any():
             raise Verdict(
-                f"{bad.sum()} of {len(bad)} designs give NaN or infinity, as {self.X[bad][0][:12].tolist()}. "
+                f"{bad.sum()} of {bad.size} designs give NaN or infinity, as {self.X[bad][0][:12].tolist()}. "
                 "Narrow the bounds, or guard the logarithm or division."
             )
 

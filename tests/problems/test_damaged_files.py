@@ -64,7 +64,7 @@ def test_a_damaged_example_is_refused_or_gives_probabilities(root, tmp_path, nam
 def test_a_damaged_list_that_is_accepted_has_every_row_as_written(tmp_path, cuts):
     problem, data = read(tmp_path / "p.csv", LIST, cuts)
     if problem:
-        rows = [row for row in csv.DictReader(io.StringIO(data.decode("cp1252")[data.index(b"subsys") :].lower()))]
+        rows = list(csv.DictReader(io.StringIO(data.decode("cp1252")[data.index(b"subsys") :].lower())))
         cells = [
             [value for key, value in row.items() if key and re.match(r"\W*(reliability|cost)", key)] for row in rows
         ]
