@@ -198,8 +198,10 @@ def survivors(F: Matrix, excess: Vector, count: int) -> tuple[Indices, Indices, 
             distance[p] = 0.0
         for k in range(m):
             for p in range(size):
-                # A feasible front comes sorted by its first objective; with two, the second is the reverse.
-                order[p] = size - 1 - p if k == 1 and m == 2 else p
+                if k == 0 or m == 2:  # a feasible front comes sorted by its first objective; the second is the reverse
+                    order[p] = size - 1 - p if k else p
+                else:  # from the middle out, or the gaps around tied points would all go to their two extremes
+                    order[p] = size // 2 + (-(p + 1) // 2 if p % 2 else p // 2)
                 keys[p] = F[by_rank[first + order[p]], k]
             if size > 1 and ((k > 0 and m > 2) or excess[by_rank[first]] > 0):
                 sort_by(keys, order, size)

@@ -1,4 +1,4 @@
-"""Binary tournaments, simulated binary crossover (Deb and Agrawal 1995) and polynomial mutation, within bounds."""
+"""Binary tournaments, simulated binary crossover (Deb and Agrawal 1995) and polynomial mutation."""
 
 import math
 
@@ -29,24 +29,24 @@ def _select(X: Matrix, rank: Indices, distance: Vector, queue: Indices, children
 
 
 @kernel
-def _spread(shares: Vector, u: Vector, count: int, exponent: float) -> None:
-    """Turn each gap's share of the room up to the bound into SBX's spread factor, cut off at that bound."""
-    if exponent == 16:  # the default: squares and square roots vectorise, and pow does not
-        for k in range(count):
-            power = shares[k] * shares[k]
-            power *= power
-            power *= power
-            scaled = u[k] * (2 - power * power)
-            shares[k] = math.sqrt(math.sqrt(math.sqrt(math.sqrt(scaled if scaled <= 1 else 1 / (2 - scaled)))))
+def _spread(u: Vector, exponent: float) -> None:
+    """Turn uniform numbers into SBX's spread factors."""
+    for k in range(len(u)):
+        u[k] = 2 * u[k] if u[k] <= 0.5 else 1 / (2 - 2 * u[k])
+    if exponent == 16:  # the default: square roots vectorise, and pow does not
+        for k in range(len(u)):
+            u[k] = math.sqrt(math.sqrt(math.sqrt(math.sqrt(u[k]))))
     else:
-        for k in range(count):
-            scaled = u[k] * (2 - shares[k] ** exponent)
-            shares[k] = (scaled if scaled <= 1 else 1 / (2 - scaled)) ** (1 / exponent)
+        for k in range(len(u)):
+            u[k] **= 1 / exponent
 
 
 @kernel
 def _cross(children: Matrix, lower: Vector, upper: Vector, integer: Mask, settings: Vector, stream: Indices) -> None:
-    """In three passes: choose the variables, work out all spreads at once, and place the children."""
+    """In three passes: choose the variables, work out all spreads at once, and place the children.
+
+    A child beyond a bound is put on it, where many good designs are.
+    """
     pairs, d = len(children) // 2, children.shape[1]
     rows, columns, count = np.empty(pairs * d + 1, np.uint32), np.empty(pairs * d + 1, np.uint32), np.uint64(0)
     for pair in range(pairs):
@@ -56,23 +56,17 @@ def _cross(children: Matrix, lower: Vector, upper: Vector, integer: Mask, settin
                 coins = coins >> np.uint64(1) if j & 63 else bits(stream)
                 rows[count], columns[count] = 2 * pair, j
                 count += coins & np.uint64(abs(children[2 * pair, j] - children[2 * pair + 1, j]) > 1e-14)
-    work = np.empty((5, int64(count)))
-    low, high, u, down, up = work[0], work[1], work[2], work[3], work[4]
-    for k in range(len(u)):
-        a, b = children[rows[k], columns[k]], children[rows[k] + np.uint32(1), columns[k]]
-        low[k], high[k], down[k], up[k] = min(a, b), max(a, b), lower[columns[k]], upper[columns[k]]
-        u[k] = uniform(stream)
-    for k in range(len(u)):
-        gap = high[k] - low[k]
-        down[k], up[k] = gap / (gap + 2 * (low[k] - down[k])), gap / (gap + 2 * (up[k] - high[k]))
-    _spread(down, u, len(u), settings[1] + 1)
-    _spread(up, u, len(u), settings[1] + 1)
+    spreads = np.empty(int64(count))
+    for k in range(len(spreads)):
+        spreads[k] = uniform(stream)
+    _spread(spreads, settings[1] + 1)
     coins = np.uint64(0)
-    for k in range(len(u)):
+    for k in range(len(spreads)):
         coins = coins >> np.uint64(1) if k & 63 else bits(stream)
-        j, side, gap = columns[k], coins & np.uint64(1), high[k] - low[k]
-        near = max(0.5 * (low[k] + high[k] - gap * down[k]), lower[j])
-        far = min(0.5 * (low[k] + high[k] + gap * up[k]), upper[j])
+        j, side = columns[k], coins & np.uint64(1)
+        a, b = children[rows[k], j], children[rows[k] + np.uint32(1), j]
+        gap = abs(a - b) * spreads[k]
+        near, far = max(0.5 * (a + b - gap), lower[j]), min(0.5 * (a + b + gap), upper[j])
         children[rows[k] + side, j] = np.rint(near) + 0.0 if integer[j] else near  # adding 0.0 turns -0.0 into 0.0
         children[rows[k] + np.uint64(1) - side, j] = np.rint(far) + 0.0 if integer[j] else far
 

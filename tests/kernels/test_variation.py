@@ -21,8 +21,11 @@ def breed(X, settings, count=N, integer=False, high=1.0):
 def test_crossover_has_the_distribution_of_pymoos(eta):
     parents, column = np.tile([[[0.05]], [[0.6]]], (1, N, 1)), np.ones((N, 1))
     rng = np.random.default_rng(1)
-    theirs = cross_sbx(parents, np.zeros(1), np.ones(1), eta * column, column, column / 2, random_state=rng)
-    assert ks_2samp(breed([[0.05], [0.6]], [1, eta, 0, 20]).ravel(), theirs[0].ravel()).pvalue > 0.001
+    far = np.full(1, 1e3)  # pymoo narrows the distribution near a bound, and we clip it
+    theirs = cross_sbx(parents, -far, far, eta * column, column, column / 2, random_state=rng)[0].ravel()
+    ours = breed([[0.05], [0.6]], [1, eta, 0, 20]).ravel()
+    assert (ours.min(), ours.max() <= 1) == (0, True)
+    assert ks_2samp(ours, theirs[(theirs > 0) & (theirs < 1)]).pvalue > 0.001
 
 
 @pytest.mark.parametrize("eta", [3, 20])
