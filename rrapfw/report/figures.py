@@ -42,6 +42,10 @@ def save_figure(path: Path, plots: Sequence[Plot], size: tuple[float, float] = (
 def _draw(axes: "Axes", plot: Plot) -> None:
     from matplotlib.ticker import FuncFormatter, LogFormatter
 
+    class MinorLabels(LogFormatter):
+        def __call__(self, x: float, pos: int | None = None) -> str:
+            return super().__call__(x, pos) and f"{x:g}"
+
     boxes = [series for series in plot.series if series.style == "box"]
     for series in plot.series:
         x, y = series.x, series.y
@@ -61,7 +65,7 @@ def _draw(axes: "Axes", plot: Plot) -> None:
         if log:  # matplotlib's own labels are mathtext, which is switched off
             set_scale("log")
             axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
-            axis.set_minor_formatter(LogFormatter())
+            axis.set_minor_formatter(MinorLabels())
     axes.grid(alpha=0.25, lw=0.5)
 
 
