@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rrapfw import ArrayAlgorithm, Decomposed, Indices, Matrix, Vector, check_range
+from rrapfw import ArrayAlgorithm, Decomposed, Matrix, Vector, check_range
 from rrapfw.kernels import offspring
 
 IDLE_GENERATIONS = 50
@@ -25,8 +25,6 @@ def ga(*, pop_size: int = 50, elites: int = 10, crossover: float = 0.9, mutation
 
 
 class Genetic(ArrayAlgorithm):
-    rank: Indices
-
     def __init__(self, pop_size: int, elites: int, crossover: float, mutation: float | None) -> None:
         super().__init__(pop_size=pop_size)
         check_range("elites", elites, 1, whole=True)
@@ -42,7 +40,8 @@ class Genetic(ArrayAlgorithm):
     def propose(self) -> Matrix:
         for _ in range(IDLE_GENERATIONS):
             count, box = self.pop_size - self.elites, (self.lower, self.upper, self.integer)
-            self.children = offspring(self.X, self.rank, np.zeros(len(self.X)), count, *box, self.settings, self.stream)
+            uncrowded = np.zeros(len(self.X))
+            self.children = offspring(self.X, self.F, self.G, uncrowded, count, *box, self.settings, self.stream)
             new = self.children[[child.tobytes() not in self.cache for child in self.children]]
             if len(new) or not len(self.children):
                 break
@@ -59,4 +58,4 @@ class Genetic(ArrayAlgorithm):
     def _replace(self) -> None:
         scores = np.array([self.cache[child.tobytes()] for child in self.children])
         self.X, self.F, self.G = self.X[: self.elites], self.F[: self.elites], self.G[: self.elites]
-        self.rank, _ = self.keep_best(self.children, scores[:, :1].copy(), scores[:, 1:].copy(), self.pop_size)
+        self.keep_best(self.children, scores[:, :1].copy(), scores[:, 1:].copy(), self.pop_size)

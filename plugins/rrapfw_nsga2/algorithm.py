@@ -1,5 +1,7 @@
 """NSGA-II on arrays."""
 
+from typing import Literal
+
 import numpy as np
 
 from rrapfw import ArrayAlgorithm, Matrix, check_range
@@ -19,6 +21,8 @@ class Nsga2(ArrayAlgorithm):
         crossover_eta: Its distribution index; 15 is pymoo's default, and the paper used 20.
         mutation: The probability that a variable mutates; by default 1 / number of variables, at most 0.5.
         mutation_eta: Its distribution index.
+        tournament: Before crowding decides, `dominance` asks if one contestant dominates the other, as pymoo does.
+            `front` asks if it is in an earlier front, as the paper's text does.
     """
 
     def __init__(
@@ -29,6 +33,7 @@ class Nsga2(ArrayAlgorithm):
         crossover_eta: float = 15,
         mutation: float | None = None,
         mutation_eta: float = 20,
+        tournament: Literal["dominance", "front"] = "dominance",
     ) -> None:
         super().__init__(pop_size=pop_size)
         check_range("crossover", crossover, 0, 1)
@@ -36,24 +41,16 @@ class Nsga2(ArrayAlgorithm):
         check_range("mutation", 0 if mutation is None else mutation, 0, 1)
         check_range("mutation_eta", mutation_eta, 0, 1000)
         self.crossover, self.crossover_eta = crossover, crossover_eta
-        self.mutation, self.mutation_eta = mutation, mutation_eta
+        self.mutation, self.mutation_eta, self.tournament = mutation, mutation_eta, tournament
 
     def prepare(self) -> None:
         mutation = min(1 / self.problem.n_var, 0.5) if self.mutation is None else self.mutation
         self.settings = np.array([self.crossover, self.crossover_eta, mutation, self.mutation_eta], dtype=float)
 
     def propose(self) -> Matrix:
-        return offspring(
-            self.X,
-            self.rank,
-            self.distance,
-            self.pop_size,
-            self.lower,
-            self.upper,
-            self.integer,
-            self.settings,
-            self.stream,
-        )
+        F = self.F if self.tournament == "dominance" else self.rank[:, None].astype(float)
+        box = self.lower, self.upper, self.integer
+        return offspring(self.X, F, self.G, self.distance, self.pop_size, *box, self.settings, self.stream)
 
     def update(self, X: Matrix, F: Matrix, G: Matrix) -> None:
         if not len(self.X):

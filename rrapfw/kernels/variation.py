@@ -6,14 +6,16 @@ import numpy as np
 
 from rrapfw.arrays import Indices, Mask, Matrix, Vector
 from rrapfw.kernels.compiler import int64, kernel
-from rrapfw.kernels.designs import copy_row, fingerprint, remember
+from rrapfw.kernels.designs import copy_row, fingerprint, remember, violation
 from rrapfw.kernels.stream import below, bits, uniform
 
 ATTEMPTS = 100  # rounds of mating before a small space counts as used up
 
 
 @kernel
-def _select(X: Matrix, rank: Indices, distance: Vector, queue: Indices, children: Matrix, stream: Indices) -> None:
+def _select(
+    X: Matrix, F: Matrix, excess: Vector, distance: Vector, queue: Indices, children: Matrix, stream: Indices
+) -> None:
     """Contestants come from a shuffle, so that in a generation each member has its two tournaments."""
     n, drawn = len(X), 0
     for child in range(len(children)):
@@ -24,7 +26,12 @@ def _select(X: Matrix, rank: Indices, distance: Vector, queue: Indices, children
             a, b = b, queue[other]
             queue[other], queue[drawn] = queue[drawn], b
             drawn += 1
-        wins = int64((rank[a] < rank[b]) | ((rank[a] == rank[b]) & (distance[a] >= distance[b])))
+        feasible = (excess[a] <= 0) & (excess[b] <= 0)
+        ahead, behind = excess[a] < excess[b], excess[a] > excess[b]
+        for k in range(F.shape[1]):  # no branches: the processor would mispredict half of them
+            ahead |= feasible & (F[a, k] < F[b, k])
+            behind |= feasible & (F[a, k] > F[b, k])
+        wins = int64((ahead > behind) | ((ahead == behind) & (distance[a] >= distance[b])))
         copy_row(X, b + wins * (a - b), children, child)
 
 
@@ -105,7 +112,8 @@ def _mutate(children: Matrix, lower: Vector, upper: Vector, integer: Mask, setti
 @kernel
 def offspring(
     X: Matrix,
-    rank: Indices,
+    F: Matrix,
+    G: Matrix,
     distance: Vector,
     count: int,
     lower: Vector,
@@ -116,14 +124,15 @@ def offspring(
 ) -> Matrix:
     """Up to `count` children of the rounded population `X`, all different from it and from each other.
 
-    Tournaments prefer the lower `rank`, then the larger `distance`. `settings` holds the probability and the
-    distribution index of crossover, then the probability a variable and the index of mutation. Integers are
-    rounded, and one that is mutated moves by at least one step. Fewer rows mean that new designs are running out.
+    A tournament goes to the member that dominates the other, by `G` and then `F`, or else to the larger `distance`.
+    `settings` holds the probability and the distribution index of crossover, then the probability a variable and the
+    index of mutation. Integers are rounded, and one that is mutated moves by at least one step. Fewer rows mean that
+    new designs are running out.
     """
     size = 64
     while size < 4 * (len(X) + count):
         size *= 2
-    seen, queue = np.zeros(size, np.uint64), np.empty(len(X), np.int64)
+    seen, queue, excess = np.zeros(size, np.uint64), np.empty(len(X), np.int64), violation(F, G)
     for i in range(len(X)):
         remember(seen, fingerprint(X, i))
         queue[i] = i
@@ -131,7 +140,7 @@ def offspring(
     while made < count and bred < ATTEMPTS * count:
         first = made
         brood = children[first : first + (count - first + 1) // 2 * 2]
-        _select(X, rank, distance, queue, brood, stream)
+        _select(X, F, excess, distance, queue, brood, stream)
         _cross(brood, lower, upper, integer, settings, stream)
         _mutate(brood, lower, upper, integer, settings, stream)
         for child in range(first, first + len(brood)):

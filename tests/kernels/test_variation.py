@@ -9,12 +9,26 @@ from rrapfw.kernels import new_stream, normal, offspring, uniform
 N = 20_000
 
 
-def breed(X, settings, count=N, integer=False, high=1.0):
+def breed(X, settings, count=N, integer=False, high=1.0, scores=None):
     X = np.array(X, dtype=float)
     n, d = X.shape
     box = np.full(d, -0.499 * integer), np.full(d, high + 0.499 * integer), np.full(d, integer)
     stream = new_stream(np.random.default_rng(1))
-    return offspring(X, np.zeros(n, dtype=int), np.zeros(n), count, *box, np.array(settings, dtype=float), stream)
+    F, G, distance = (np.array(values, dtype=float) for values in scores or ([[0]] * n, [[0]] * n, [0] * n))
+    return offspring(X, F, G, distance, count, *box, np.array(settings, dtype=float), stream)
+
+
+@pytest.mark.parametrize(
+    "scores",
+    [
+        ([[1, 1], [1, 2]], [[0], [0]], [0, 9]),  # dominance outweighs crowding
+        ([[2, 1], [1, 2]], [[0], [-1]], [9, 0]),  # neither dominates
+        ([[5, 5], [1, 1]], [[0], [0.1]], [0, 9]),  # feasibility outweighs both
+        ([[5, 5], [1, 1]], [[0.1], [0.2]], [0, 9]),
+    ],
+)
+def test_the_better_of_two_wins_every_tournament(scores):
+    assert breed([[0.1], [0.9]], [0, 15, 1, 1000], 50, scores=scores) == pytest.approx(np.full((50, 1), 0.1), abs=0.05)
 
 
 @pytest.mark.parametrize("eta", [2, 15])
