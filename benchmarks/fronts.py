@@ -12,7 +12,15 @@ from rrapfw_wing.problem import front_file
 MOST_DESIGNS = 4000
 
 
+def off_the_edge(problem, X):
+    """A design right on the limit of cost would break it on a processor that rounds a logarithm the other way."""
+    (limit,) = (limit.at_most for limit in problem.limits if limit.name == "cost")
+    on_it = problem.measure(X)["cost"] > limit * (1 - 5e-14)
+    return np.where(on_it[:, None] & ~problem.integer, (X * (1 - 1e-12)).clip(min=problem.xl), X)
+
+
 def save(path, problem, X):
+    X = off_the_edge(problem, X)
     F, G = problem.evaluate(X)
     rows = np.flatnonzero((G <= 0).all(axis=1))
     rows = rows[moocore.is_nondominated(F[rows])]

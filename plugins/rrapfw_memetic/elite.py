@@ -45,10 +45,6 @@ class Elite:
             self._sift()
         return gains
 
-    def gains(self, F: Matrix) -> Vector:
-        """What each of these objective vectors would gain on its own."""
-        return _claim((self.origin - F) / self.scale, self.inverse, self.reach, self.owners, -1)
-
     def _cast(self, first: int) -> Vector:
         return _claim(
             (self.origin - self.F[first : self.size]) / self.scale, self.inverse, self.reach, self.owners, first
@@ -91,7 +87,7 @@ class Elite:
 
 @kernel
 def _claim(depths: Matrix, inverse: Matrix, reach: Vector, owners: Indices, first: int) -> Vector:
-    """The volume that each point adds. Unless `first` is negative, the points take over the rays that they win."""
+    """The volume that each point adds. The points, members from `first` on, take over the rays that they win."""
     m, rays = inverse.shape
     gains, length = np.zeros(len(depths)), np.empty(rays)
     for i in range(len(depths)):
@@ -108,6 +104,5 @@ def _claim(depths: Matrix, inverse: Matrix, reach: Vector, owners: Indices, firs
         for ray in range(rays if wins else 0):
             if length[ray] > reach[ray]:
                 gains[i] += (length[ray] - reach[ray]) * length[ray] ** (m - 1) / rays
-                if first >= 0:
-                    reach[ray], owners[ray] = length[ray], first + i
+                reach[ray], owners[ray] = length[ray], first + i
     return gains

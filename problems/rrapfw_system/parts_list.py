@@ -1,6 +1,7 @@
 """Parts lists: a row a candidate part."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -95,8 +96,8 @@ def _group(table: Table) -> dict[str, list[int]]:
         name, part = table.text(row, "subsystem") or name, table.text(row, "part")
         if not name:
             raise table.error(row, "subsystem", "the cell is empty, and no row above names a subsystem. Fill it in.")
-        if spellings.setdefault(name.casefold(), name) != name:
-            other = spellings[name.casefold()]
+        other = spellings.setdefault(unicodedata.normalize("NFKC", name).casefold().rstrip(".,;: "), name)
+        if other != name:
             raise table.error(row, "subsystem", f"is {name!r} the same as {other!r}? Spell them alike, or unlike.")
         if not part and any(table.text(row, column) for column in (*LIFE_COLUMNS, "cost", "weight")):
             raise table.error(row, "part", "the cell is empty. Name the part or, if this is a total, remove the row.")

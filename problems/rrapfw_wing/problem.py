@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from rrapfw import Breakdown, InputError, Item, Limit, Matrix, Problem, Variable, Vector, check_range
+from rrapfw import Breakdown, Indices, InputError, Item, Limit, Matrix, Problem, Variable, Vector, check_range
 from rrapfw.kernels import kernel
 from rrapfw.reliability import Diagram, FailureMode, Fmea, Membership, any_of, parallel, series
 
@@ -92,9 +92,9 @@ class Wing(Problem):
         self.diagram, self.fmea = Diagram(STRUCTURE, parts=JOINTS), Fmea(MODES, JOINTS)
 
     def _welds(self, X: Matrix) -> tuple[Matrix, Matrix]:
-        """A weld's cost and weight, but for their constants. numpy's logarithms are vectorised; numba's are not."""
+        """A weld's cost and weight, but for their constants. numpy's logarithms are faster than numba's."""
         r = X[:, len(JOINTS) :].copy()
-        return np.cbrt(np.log(r)), np.exp(r * -self.decay)
+        return _inverse_cube_root(-np.log(r)), np.exp(r * -self.decay)
 
     def model(self, X: Matrix) -> dict[str, Vector]:
         Q, cost, weight, quality = _joints(X, *self._welds(X))
@@ -116,7 +116,7 @@ class Wing(Problem):
     def breakdown(self, x: Vector) -> Breakdown:
         X = self.designs(x)
         (n, r), (root, lightness) = X.reshape(2, -1), self._welds(X)
-        cost, weight = -WELD_COST * n / root[0], WELD_WEIGHT * n * lightness[0]
+        cost, weight = WELD_COST * n * root[0], WELD_WEIGHT * n * lightness[0]
         bill = [
             Item(name, f"weld (r = {r[j]:.6g})", int(n[j]), {"cost": cost[j], "weight": weight[j]})
             for j, name in enumerate(JOINTS)
@@ -125,18 +125,41 @@ class Wing(Problem):
 
 
 @kernel
+def _inverse_cube_root(X: Matrix) -> Matrix:
+    """By Newton's method, which vectorises: `np.cbrt` would take a third of the model's time."""
+    roots = X.copy()
+    flat = roots.ravel()
+    for k in range(len(flat)):
+        x, bits = flat[k], np.float32(flat[k]).view(np.uint32)
+        y = float(np.uint32(np.uint32(0x54A2FA8C) - bits // np.uint32(3)).view(np.float32))  # a third of the exponent
+        for _ in range(4):  # from 4% off to the last digit
+            y += y * (1 - x * y * y * y) * (1 / 3)
+        flat[k] = y
+    return roots
+
+
+@kernel
 def _joints(X: Matrix, root: Matrix, lightness: Matrix) -> tuple[Matrix, Vector, Vector, Vector]:
     count = root.shape[1]
     Q, cost, weight, quality = np.empty(root.shape), np.empty(len(X)), np.empty(len(X)), np.empty(len(X))
+    copies = np.empty(root.shape, np.int32)
     for i in range(len(X)):
         costs = weights = best = 0.0
+        n, r = X[i, :count], X[i, count:]
         for j in range(count):
-            n, r = X[i, j], X[i, count + j]
-            q, power = 1.0, 1 - r
-            for bit in range(6):  # (1 - r)^n by squaring, for n below 64
-                q *= power if int(n) >> bit & 1 else 1.0
-                power *= power
-            Q[i, j] = q
-            costs, weights, best = costs - n / root[i, j], weights + n * lightness[i, j], max(best, r)
+            Q[i, j], copies[i, j] = 1 - r[j], n[j]
+            costs, weights, best = costs + n[j] * root[i, j], weights + n[j] * lightness[i, j], max(best, r[j])
         cost[i], weight[i], quality[i] = WELD_COST * costs, WELD_WEIGHT * weights, best
+    _raise(Q.ravel(), copies.ravel())
     return Q, cost, weight, quality
+
+
+@kernel
+def _raise(bases: Vector, exponents: Indices) -> None:
+    """In place, by squaring, for exponents below 64. Unlike `**`, this vectorises."""
+    for k in range(len(bases)):
+        result, power = 1.0, bases[k]
+        for bit in range(6):
+            result *= power if exponents[k] >> bit & 1 else 1.0
+            power *= power
+        bases[k] = result

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from rrapfw.arrays import Matrix, Vector
 from rrapfw.errors import InputError, check_range
+from rrapfw.kernels import kernel
 from rrapfw.reliability.diagram import Diagram
 from rrapfw.reliability.structure import Structure
 
@@ -45,4 +46,14 @@ class Fmea:
 
     def risk(self, Q: Mapping[str, ArrayLike] | ArrayLike) -> Vector:
         """The sum over the modes, for each design."""
-        return self.rpn(Q).cumsum(axis=1)[:, -1]  # `sum` adds in an order that depends on the size of the batch
+        return _weighted_sum(self._weights, self._diagram.unreliabilities(Q))
+
+
+@kernel
+def _weighted_sum(weights: Matrix, rows: Matrix) -> Vector:
+    """numpy would add in an order, and so with a rounding, that depends on the size of the batch."""
+    total = np.zeros(rows.shape[1])
+    for k in range(len(rows)):
+        for i in range(len(total)):
+            total[i] += weights[k, 0] * rows[k, i]
+    return total

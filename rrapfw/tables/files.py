@@ -28,6 +28,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+# How another code page, or damaged UTF-8, looks when read as Windows-1252.
+_GARBLED = re.compile(r"[^\x00-\x7f\s]{4,20}|[\xc2\xc3][\xa1-\xbf]")
 
 
 def read_bytes(path: Path) -> bytes:
@@ -53,6 +55,9 @@ def read_text(path: Path) -> str:
         except UnicodeDecodeError:
             continue
         if not re.search("[\x00-\x08\x0e-\x1f]", text):
+            if encoding == "cp1252" and (odd := _GARBLED.search(text)):
+                doubt = f"{path} was read as Windows-1252. If {odd[0]!r} looks wrong, save the file as UTF-8."
+                warnings.warn(doubt, stacklevel=1)
             return re.sub("\r*\n|\r", "\n", text)
     raise InputError(f"{path} is not text in UTF-8, UTF-16 or Windows-1252. Save it again as UTF-8.")
 

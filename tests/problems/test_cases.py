@@ -113,6 +113,7 @@ def test_a_stored_front_is_feasible_and_at_least_as_good_as_the_independent_one(
     problem = rrapfw.get_problem(spec)
     F, G = problem.evaluate(problem.known_designs())
     assert (G <= 0).all()
+    assert G[:, [limit.name for limit in problem.limits].index("cost")].max() < -1e-14  # whatever the processor
     assert moocore.hypervolume((F - ideal) / np.subtract(nadir, ideal), ref=[1.1] * len(ideal)) >= volume - 1e-9
 
 

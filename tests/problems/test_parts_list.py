@@ -109,6 +109,8 @@ def test_settings_resources_and_ignored_columns(cli):
         ("a,x,0,9,1", "row 2 has more cells than the header"),
         (",x,0.9,1", "row 2, subsystem: the cell is empty"),
         ("a,x,0.9,1\nA,y,0.9,1", "row 3, subsystem: is 'A' the same as 'a'"),
+        ("a,x,0.9,1\na.,y,0.9,1", "row 3, subsystem: is 'a.' the same as 'a'"),
+        ("a,x,0.9,1\n\uff41,y,0.9,1", "the same as 'a'"),
         ("a,x,0.9,1\na,x,0.8,1", "row 3, part: a lists 'x' twice"),
         ("a,x,0.9,1\nTotal,,,1", "row 3, part: the cell is empty"),
         ('a,"x,0.9,1\nb,y,0.9,1\nc,z",0.9,1', "quotation mark is not closed"),
@@ -118,6 +120,13 @@ def test_settings_resources_and_ignored_columns(cli):
 def test_a_doubtful_cell_is_refused_by_row_and_column(refused, rows, message):
     Path("p.csv").write_text(f"subsystem,part,reliability,cost\n{rows}\n", encoding="utf-8")
     assert message in refused("solve", "p.csv")
+
+
+@pytest.mark.parametrize(("name", "encoding"), [("Größe", "cp1252"), ("насос", "cp1251")])
+def test_only_another_code_page_than_windows_1252_gets_a_warning(cli, name, encoding):
+    Path("p.csv").write_text(f"subsystem,part,reliability,cost\n{name},x,0.9,1\n", encoding=encoding)
+    ran = cli("solve", "p.csv")
+    assert (ran.code, name in ran.out, "save the file as UTF-8" not in ran.err) == (0, *[encoding == "cp1252"] * 2)
 
 
 def test_a_rate_needs_a_time(refused):
