@@ -12,12 +12,11 @@ import numpy as np
 from rrapfw import Indices, Matrix, Vector
 from rrapfw.kernels import below, fingerprint, kernel, normal, remember, uniform
 
-STEP, TRANSFER, SPREAD, LEVEL, RESIZE, SWAP, BORROW, DIFFERENCE, REPLAY, RESET, TO_BOUND, SCALE, BLEND, JITTER = range(
-    14
-)
+# numba compiles a kernel anew for each plain int constant in a call; numpy's ints, and floats, spare it that.
 MOVES = 14
-ON_COUNTS = (STEP, TRANSFER, SPREAD, LEVEL, RESIZE)
-ON_REALS = (TO_BOUND, SCALE, BLEND, JITTER)
+ON_COUNTS = STEP, TRANSFER, SPREAD, LEVEL, RESIZE = tuple(np.arange(5))
+SWAP, BORROW, DIFFERENCE, REPLAY, RESET = np.arange(5, 10)
+ON_REALS = TO_BOUND, SCALE, BLEND, JITTER = tuple(np.arange(10, MOVES))
 ATTEMPTS = 12  # at a design that is new; each starts from a wider choice of parents
 FLOOR = 2e-6  # of the range, added to a distance so that the bound itself has a logarithm
 
@@ -82,11 +81,11 @@ def _move_counts(
             x[counts[k]] = min(max(before + sign, low[counts[k]]), high[counts[k]])
             if keep_up and before > 0 and 0 < x[reals[k]] < min(high[reals[k]], 1):
                 # With a copy more, a poorer part will do: partly keep (1 - r)^n.
-                softness = _size(stream, 0.3, 4)
+                softness = _size(stream, 0.3, 4.0)
                 x[reals[k]] = 1 - (1 - x[reals[k]]) ** ((before + softness) / (x[counts[k]] + softness))
             sign = -sign
     elif move == SPREAD:
-        k, moved, share = below(stream, len(counts)), 0.0, _size(stream, 0.05, 3)
+        k, moved, share = below(stream, len(counts)), 0.0, _size(stream, 0.05, 3.0)
         step = below(stream, 3) == 0
         sign = 1 if uniform(stream) < 0.5 else -1
         for _ in range(1 + below(stream, 2) + (below(stream, 4) == 0)):
@@ -97,7 +96,7 @@ def _move_counts(
             k = (k + 1) % len(counts) if uniform(stream) < 0.6 else below(stream, len(counts))
         _hand_out(x, -int(moved), counts, marked, low, high, stream)
     elif move == LEVEL:
-        chance, pull = _size(stream, 2 / len(counts), 3), min(_size(stream, 0.3, 3), 1.0)
+        chance, pull = _size(stream, 2 / len(counts), 3.0), min(_size(stream, 0.3, 3.0), 1.0)
         total, members = 0.0, 0
         idle = uniform(stream) < 0.5
         for j in counts:
@@ -110,7 +109,7 @@ def _move_counts(
                 total -= x[j]
         _hand_out(x, int(total), counts, marked, low, high, stream)
     else:
-        factor = math.exp(normal(stream) * _size(stream, 0.01, 1))
+        factor = math.exp(normal(stream) * _size(stream, 0.01, 1.0))
         for j in counts:
             x[j] = math.floor(low[j] + (x[j] - low[j] + 0.1) * factor - 0.1 + uniform(stream))
 
@@ -118,11 +117,11 @@ def _move_counts(
 @kernel
 def _move_reals(move: int, x: Vector, mate: Vector, reals: Indices, low: Vector, high: Vector, stream: Indices) -> None:
     if move == TO_BOUND:
-        bound, chance = high if uniform(stream) < 0.6 else low, _size(stream, 0.5 / len(reals), 3)
+        bound, chance = high if uniform(stream) < 0.6 else low, _size(stream, 0.5 / len(reals), 3.0)
         for j in reals:
             x[j] = bound[j] if uniform(stream) < chance else x[j]
     elif move == SCALE:
-        log_factor = normal(stream) * _size(stream, 0.003, 1)
+        log_factor = normal(stream) * _size(stream, 0.003, 1.0)
         for j in reals:
             _scale_distance(x, j, low, high, log_factor)
     elif move == BLEND:
@@ -132,7 +131,7 @@ def _move_reals(move: int, x: Vector, mate: Vector, reals: Indices, low: Vector,
                 x, j, low, high, share * (_log_distance(mate[j], j, low, high) - _log_distance(x[j], j, low, high))
             )
     else:
-        size, chance = _size(stream, 0.005, 0.7), _size(stream, 1 / len(reals), 2)
+        size, chance = _size(stream, 0.005, 0.7), _size(stream, 1 / len(reals), 2.0)
         for j in reals:
             if uniform(stream) < chance:
                 _scale_distance(x, j, low, high, size * normal(stream))
@@ -144,7 +143,7 @@ def _neighbour(
 ) -> int:
     """The nearest in objectives of a few random members; best if it has the same `counts`."""
     best, least = parent, np.inf
-    for _ in range(int(_size(stream, 20, 200) if len(counts) else _size(stream, 2, 100))):
+    for _ in range(int(_size(stream, 20.0, 200.0) if len(counts) else _size(stream, 2.0, 100.0))):
         other = owners[below(stream, len(owners))]
         distance = 0.0
         for k in range(F.shape[1]):
@@ -209,13 +208,13 @@ def breed(
             elif move == BORROW:
                 width = len(counts) if paired else len(x)
                 first, scattered = below(stream, width), uniform(stream) < 0.5
-                for offset in range(int(_size(stream, 1, width / 2 + 1))):
+                for offset in range(int(_size(stream, 1.0, width / 2 + 1))):
                     k = below(stream, width) if scattered else (first + offset) % width
                     j, other = (counts[k], reals[k]) if paired else (k, k)
                     x[j], x[other] = X[mate, j], X[mate, other]
             elif move == DIFFERENCE:
                 third = _neighbour(X, F, scale, owners, mate, counts[:0], stream)
-                share = 1.0 if len(counts) else _size(stream, 0.3, 1)
+                share = 1.0 if len(counts) else _size(stream, 0.3, 1.0)
                 for j in range(len(x)):
                     x[j] += share * (X[mate, j] - X[third, j])
             elif move == REPLAY:
@@ -223,9 +222,9 @@ def breed(
                 for j in range(len(x)):
                     x[j] += sign * history[row, j]
             else:
-                for _ in range(int(_size(stream, 1, 2 + attempt))):
+                for _ in range(int(_size(stream, 1.0, 2.0 + attempt))):
                     j = below(stream, len(x))
-                    x[j] += (high[j] - low[j] + (len(reals) == 0)) * normal(stream) * _size(stream, 0.01, 1)
+                    x[j] += (high[j] - low[j] + (len(reals) == 0)) * normal(stream) * _size(stream, 0.01, 1.0)
             if attempt > ATTEMPTS // 2 and len(counts):  # this move's children have all been seen: go a step further
                 for _ in range(attempt - ATTEMPTS // 2):
                     _move_counts(STEP, x, counts, reals, low, high, stream)

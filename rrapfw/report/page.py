@@ -13,6 +13,7 @@ from rrapfw.report.blocks import Drawing
 from rrapfw.report.plots import Plot, Series
 
 HOVER_LINE = 48
+LOG_TICKS = {"tickformat": ",~g", "nticks": 4}  # whole numbers at 1, 2 and 5, in place of single digits from 2 to 9
 
 
 @dataclass(frozen=True)
@@ -85,12 +86,12 @@ def _chart(plot: Plot) -> dict[str, Any]:
     def axis(title: str, log: bool, names: bool = False) -> dict[str, Any]:
         kind = "log" if log else "category" if names else "linear"
         return {
-            "title": {"text": _text(title)},
+            "title": {"text": _text(title), "standoff": 12},
             "type": kind,
             "exponentformat": "e",
             "automargin": True,
             "zeroline": False,
-        }
+        } | (LOG_TICKS if log else {})
 
     layout = {
         "title": {"text": _text(plot.title), "font": {"size": 14}},

@@ -73,7 +73,7 @@ class Cluster:
         try:
             import distributed
         except ImportError:
-            raise InputError('--scheduler needs Dask. Install it with: pip install "rrapfw[dask]"') from None
+            raise InputError('--scheduler needs Dask. Install it with: pip install "dask[distributed]"') from None
         try:
             self.client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError) as error:
