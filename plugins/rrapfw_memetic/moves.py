@@ -70,7 +70,7 @@ def _hand_out(
 
 @kernel
 def _move_counts(
-    move: int, x: Vector, counts: Indices, reals: Indices, low: Vector, high: Vector, stream: Indices
+    move: int | np.integer, x: Vector, counts: Indices, reals: Indices, low: Vector, high: Vector, stream: Indices
 ) -> None:
     paired, marked = len(counts) == len(reals), np.zeros(len(x))
     if move in (STEP, TRANSFER):
