@@ -9,6 +9,7 @@ plugins:
       handlers:
         python:
           options:
+            heading_level: 3
             show_root_heading: true
             show_source: false
             show_signature_annotations: true

@@ -34,6 +34,9 @@ def hv_ratio(F: "Matrix", reference_front: "Matrix") -> float:
 
 
 def _distance(name: str, F: "Matrix", other: "Matrix") -> float:
+    # Distances take quadratic time, and the largest fronts are exact ones, which are their own reference.
+    if F.shape == other.shape and sorted(F.tolist()) == sorted(other.tolist()):
+        return 0.0
     if F.shape[1] == 1:  # moocore wants two objectives; a second that is zero throughout changes no distance
         F, other = F * [1, 0], other * [1, 0]
     return getattr(_moocore(), name)(F, ref=other)

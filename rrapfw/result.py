@@ -65,32 +65,36 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """The result as `rrapfw solve --json` prints it."""
-        indicators = {name: finite(value) for name, value in self.indicators.items()}
-        reference = reference_of(self.problem)
-        return {
-            "format_version": FORMAT_VERSION,
-            "problem": origin_of(self.problem).spec,
-            "algorithm": self.algorithm,
-            "seed": self.seed,
-            "evaluations": self.evaluations,
-            "seconds": self.seconds,
-            "invalid": self.invalid,
-            "interrupted": self.interrupted,
-            "proven": self.proven,
-            "note": self.note,
-            "reference": reference.kind if reference else None,
-            "objectives": list(self.problem.objectives),
-            "variables": [variable.name for variable in self.problem.variables],
-            "front": [
-                {"x": x, "values": {name: finite(column[i]) for name, column in self.values.items()}}
-                for i, x in enumerate(design_lists(self.problem.integer, self.X))
-            ],
-            "indicators": indicators,
-        }
+        front = [
+            {"x": x, "values": {name: finite(column[i]) for name, column in self.values.items()}}
+            for i, x in enumerate(design_lists(self.problem.integer, self.X))
+        ]
+        return outline(self) | {"front": front}
 
     def __repr__(self) -> str:
         name = origin_of(self.problem).spec
         return f"<Result of {self.algorithm} on {name}: {len(self.X)} designs, {self.evaluations} evaluations>"
+
+
+def outline(result: Result) -> dict[str, Any]:
+    """`to_dict` without the front, which can hold millions of numbers."""
+    reference = reference_of(result.problem)
+    return {
+        "format_version": FORMAT_VERSION,
+        "problem": origin_of(result.problem).spec,
+        "algorithm": result.algorithm,
+        "seed": result.seed,
+        "evaluations": result.evaluations,
+        "seconds": result.seconds,
+        "invalid": result.invalid,
+        "interrupted": result.interrupted,
+        "proven": result.proven,
+        "note": result.note,
+        "reference": reference.kind if reference else None,
+        "objectives": list(result.problem.objectives),
+        "variables": [variable.name for variable in result.problem.variables],
+        "indicators": {name: finite(value) for name, value in result.indicators.items()},
+    }
 
 
 def finite(value: float | None) -> float | None:
@@ -100,6 +104,8 @@ def finite(value: float | None) -> float | None:
 
 def design_lists(integer: Any, X: Matrix) -> list[list[float]]:
     """Designs as lists, with integers as `int`."""
+    if integer.all():
+        return X.astype(np.int64).tolist()
     mixed = X.astype(object)
     mixed[:, integer] = X[:, integer].astype(np.int64)
     return mixed.tolist()

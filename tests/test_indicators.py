@@ -44,3 +44,10 @@ def test_an_indicator_is_computed_when_first_read(install):
 
     assert not calls
     assert (result.indicators["size"], result.indicators["size"], calls) == (95, 95, [1])
+
+
+def test_only_the_reference_front_itself_is_at_no_distance():
+    front = np.array([[0.0, 1], [0.5, 0.5], [1, 0]])
+    same, near = (Indicators(F, lambda: Reference(front, "exact")) for F in (front[::-1], front + np.array([0, 0.03])))
+    for name in ("igd", "igd_plus", "gd", "epsilon"):
+        assert (same[name], near[name]) == pytest.approx((0, 0.03))

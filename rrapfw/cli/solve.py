@@ -34,6 +34,7 @@ def run(arguments: argparse.Namespace) -> int:
     from rrapfw.harness import check_pair, solve
     from rrapfw.output import prepare_directory
     from rrapfw.report.single import FILES, write_run
+    from rrapfw.result import outline
 
     check_range("--evals", arguments.evals, 1, 1e15, whole=True)
     check_range("--seed", arguments.seed, 0, 2**63, whole=True)
@@ -58,7 +59,7 @@ def run(arguments: argparse.Namespace) -> int:
             checkpoints=sorted(steps) if arguments.out and problem.n_obj == 1 else (),
             progress=lambda done: progress(done, arguments.evals),
         )
-        data = result.to_dict()
+        data = result.to_dict() if arguments.json or arguments.out else outline(result)
         row = choose(result, targets) if len(result.X) else None
         why = "meets the target" if targets else "knee" if len(result.X) > 1 else "best"
         data["chosen"] = None if row is None else {"row": row, "why": why} | describe_design(problem, result.X[row])

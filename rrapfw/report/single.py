@@ -1,7 +1,7 @@
 """The files of one run."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -33,9 +33,15 @@ def write_run(directory: Path, result: Result, data: Mapping[str, Any]) -> None:
         sheets.insert(0, front_sheet(result, chosen and chosen["row"], chosen["why"] if chosen else ""))
     chapters = [Chapter("Front", [status(result), *result.problem.notes], sheets, plots)]
     if chosen and (breakdown := result.problem.breakdown(result.X[chosen["row"]])):
-        drawing = draw(breakdown, [part["part"] for part in chosen["importance"][:3]])
+        drawing = draw(breakdown, _weakest(chosen["importance"]))
         chapters.append(Chapter(f"Design: {chosen['why']}", (), design_sheets(chosen, chosen["why"]), drawing=drawing))
     write_page(directory / "report.html", title, chapters)
+
+
+def _weakest(importance: Sequence[Mapping[str, Any]]) -> list[str]:
+    """The first three, and their equals."""
+    least = min((part["criticality"] for part in importance[:3]), default=0.0) * (1 - 1e-9)
+    return [part["part"] for part in importance if part["criticality"] > least]
 
 
 def run_plots(result: Result, title: str, chosen: Mapping[str, Any] | None = None) -> list[Plot]:
