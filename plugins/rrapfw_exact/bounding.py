@@ -13,9 +13,10 @@ import numpy as np
 from rrapfw import Indices, Matrix, Vector
 from rrapfw.kernels import kernel
 from rrapfw_exact.merging import Effort, merge
-from rrapfw_exact.ways import TooLarge, efficient
+from rrapfw_exact.ways import TooLarge, efficient, spread
 
 STEP_EFFORT = 2e7  # what one stretch of the front should cost; more widens it by ever less
+MOST_CHOICES = 40_000_000  # designs of the front times groups
 CORE = 25  # second-best ways that an unproven merge may use
 
 
@@ -33,16 +34,16 @@ class Bounded:
     def _price(self, caps: Vector) -> tuple[Vector, Vector, float]:
         """The prices that bound -ln R best under `caps`, each way's excess, and the floor."""
         bound = np.minimum(caps, self.most)
-        spread = np.maximum.reduceat(self.options[:, 0], self.starts[:-1]).max() + 1e-300
+        worst = np.maximum.reduceat(self.options[:, 0], self.starts[:-1]).max() + 1e-300
         typical = np.maximum((self.most - self.least)[1:] / len(self.options), 1e-300)
         self.effort.spend(100 * len(self.options) * len(caps) ** 2)
-        prices = _best_prices(self.options, self.starts, bound, 100 * spread / typical * (caps < self.most)[1:])
+        prices = _best_prices(self.options, self.starts, bound, 100 * worst / typical * (caps < self.most)[1:])
         charged = self.options[:, 0] + (self.options[:, 1:] * prices).sum(axis=1)
         best = np.minimum.reduceat(charged, self.starts[:-1])
         return prices, charged - np.repeat(best, np.diff(self.starts)), float(best.sum())
 
-    def _search(self, caps: Vector, excess: Vector, gap: float, compared: Sequence[int]) -> None:
-        """Add the efficient designs whose excess is within `gap`; keep those efficient in the `compared` columns."""
+    def _search(self, caps: Vector, excess: Vector, gap: float, compared: Sequence[int], most: int = 0) -> None:
+        """Add the designs with excess within `gap` that are efficient in the `compared` columns, or `most` of them."""
         usable = np.flatnonzero(excess <= gap)
         rows = np.split(usable, np.searchsorted(usable, self.starts[1:-1]))
         settled = [g for g, r in enumerate(rows) if len(r) == 1]
@@ -54,15 +55,23 @@ class Bounded:
         self.effort.spend(2e4 * len(groups))
         points, picks = merge(groups, caps, self.whole, self.effort, excesses, gap)
         kept = efficient(points[:, compared])
+        if most:
+            kept = kept[spread(points[kept][:, compared], most)]
+        self._check_room(len(kept))
         choices = np.empty((len(kept), len(rows)), dtype=np.int32)
         choices[:, settled] = fixed - self.starts[settled]
         for k, g in enumerate(undecided, 1):
             choices[:, g] = rows[g][picks[kept, k]] - self.starts[g]
         self.offer(points[kept], choices, compared)
 
+    def _check_room(self, designs: int) -> None:
+        if designs * len(self.groups) > MOST_CHOICES:
+            raise TooLarge("its front has too many designs to hold")
+
     def offer(self, points: Matrix, choices: Indices, compared: Sequence[int]) -> None:
         points, choices = np.vstack([self.points, points]), np.vstack([self.choices, choices])
         kept = efficient(points[:, compared])
+        self._check_room(len(kept))
         kept = kept[points[kept, compared[-1]].argsort(kind="stable")]
         self.points, self.choices = points[kept], choices[kept]
 
@@ -107,6 +116,9 @@ class Bounded:
 
     def sample(self, axes: Sequence[int], count: int) -> None:
         """Near-optimal designs, with no proof, under `count` caps spread over the resources in `axes`."""
+        room = max(MOST_CHOICES // len(self.groups) // 8, 2)  # each offer copies the front, so keep it small
+        kept = spread(self.points[:, [0, *axes]], room)
+        self.points, self.choices = self.points[kept], self.choices[kept]
         top = np.minimum(self.caps, self.most)
         shares = np.random.default_rng(0).random((count, len(axes)))
         shares[:, :1] = np.linspace(1, 0, count)[:, None]
@@ -120,8 +132,9 @@ class Bounded:
             ranked, before = np.sort(excess), self.points
             for core in (CORE, 4 * CORE):
                 self.effort = Effort(10 * STEP_EFFORT)
+                gap = ranked[min(len(self.groups) + core, len(ranked) - 1)]
                 with contextlib.suppress(TooLarge):
-                    self._search(caps, excess, ranked[min(len(self.groups) + core, len(ranked) - 1)], [0, *axes])
+                    self._search(caps, excess, gap, [0, *axes], most=max(room // count, 2))
                 if not np.array_equal(before, self.points):
                     break
 

@@ -11,6 +11,7 @@ from rrapfw_exact.ways import TooLarge, efficient
 
 MOST_CELLS = 8_000_000  # of the grid of whole resources
 MOST_STATES = 40_000_000  # partial designs kept, over all stages
+MOST_PICKS = 150_000_000  # finished designs times groups
 CHUNK = 1_000_000
 SORTING = 60  # a candidate costs about this many times as much to sort as to put on the grid
 
@@ -54,6 +55,8 @@ def merge(
             raise TooLarge(f"it has over {MOST_STATES:,} partial designs")
         trail.append((parents, order[rows].astype(np.int32)))
         states = states[parents] + stage[trail[-1][1]]
+    if len(states) * len(groups) > MOST_PICKS:
+        raise TooLarge("it has too many efficient designs to hold")
     choices = np.empty((len(states), len(groups)), dtype=np.int32)
     at: Indices = np.arange(len(states))
     for k in reversed(range(len(groups))):

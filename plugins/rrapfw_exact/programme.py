@@ -10,7 +10,7 @@ from rrapfw.reliability import parts_of, series
 from rrapfw_exact.bounding import Bounded
 from rrapfw_exact.merging import Effort, merge
 from rrapfw_exact.nesting import Nest
-from rrapfw_exact.ways import TooLarge, Ways, combine, efficient
+from rrapfw_exact.ways import TooLarge, Ways, combine, efficient, spread
 
 EFFORT = 1e10  # about half a minute
 QUICK_EFFORT = 6e7  # before bounds are worth their setting up
@@ -111,9 +111,9 @@ def solve_layout(problem: Problem, layout: Layout) -> tuple[Matrix, str]:
         points, choices = bounded.points, bounded.choices
     kept = efficient(points[:, compared])
     if len(kept) * problem.n_var > MOST_FRONT_CELLS:
-        count = max(THINNED_CELLS // problem.n_var, 2)
-        doubt = doubt or f"the front has {len(kept):,} designs, too many to hold, and {count:,} of them are kept"
-        kept = kept[points[kept, 0].argsort()][np.linspace(0, len(kept) - 1, count).astype(int)]
+        some = spread(points[kept][:, compared], max(THINNED_CELLS // problem.n_var, 2))
+        doubt = doubt or f"the front has {len(kept):,} designs, too many to hold, and {len(some):,} of them are kept"
+        kept = kept[some]
     return programme.designs(choices[kept], problem.n_var), doubt
 
 

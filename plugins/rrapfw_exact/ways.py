@@ -32,6 +32,16 @@ def efficient(points: Matrix) -> Indices:
     return np.flatnonzero(moocore.is_nondominated(points))
 
 
+def spread(points: Matrix, count: int) -> Indices:
+    """At most `count` rows of a front, evenly spaced along it, with both its ends."""
+    if len(points) <= count:
+        return np.arange(len(points))
+    order = points[:, 0].argsort(kind="stable")
+    steps = abs(np.diff(points[order], axis=0)) / np.maximum(np.ptp(points, axis=0), 1e-300)
+    along = np.append(0, steps.sum(axis=1).cumsum())
+    return order[np.unique(along.searchsorted(np.linspace(0, along[-1], count)))]
+
+
 def combine(groups: Sequence[Ways], choices: Indices, points: Matrix) -> Ways:
     """The ways that take row `choices[i, g]` of each group g."""
     designs = np.hstack([group.designs[choices[:, g]] for g, group in enumerate(groups)])

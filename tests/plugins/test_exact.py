@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 import rrapfw
 from rrapfw.reliability import k_out_of_n, parallel, series
 from rrapfw_adcs.paper import TABLE
-from rrapfw_exact import programme
+from rrapfw_exact import bounding, programme
 
 STRUCTURES = [
     None,
@@ -86,6 +86,19 @@ def test_past_its_limit_it_says_that_the_front_is_not_proven(monkeypatch, object
     result = rrapfw.solve(problem, "exact")
     assert not result.proven and result.note.startswith("Not proven")
     assert 0.98 < result.indicators["hv_ratio"] <= 1
+
+
+@pytest.mark.parametrize("limits", [{"MOST_CHOICES": 6000}, {"MOST_FRONT_CELLS": 0, "THINNED_CELLS": 10_000}])
+def test_a_front_too_large_to_hold_is_covered_from_end_to_end(monkeypatch, limits):
+    problem = rrapfw.get_problem("random:subsystems=40,objectives=reliability+cost")
+    whole = rrapfw.solve(problem, "exact")
+    monkeypatch.setattr(programme, "QUICK_EFFORT", 0)
+    for name, value in limits.items():
+        monkeypatch.setattr(bounding if name == "MOST_CHOICES" else programme, name, value)
+    result = rrapfw.solve(problem, "exact")
+    assert not result.proven and "to hold" in result.note and len(result.X) < len(whole.X)
+    assert result.F[[0, -1]] == pytest.approx(whole.F[[0, -1]])
+    assert result.indicators["hv_ratio"] > 0.97
 
 
 def test_decimal_amounts_meet_their_limit_exactly():
