@@ -16,15 +16,15 @@ from rrapfw_exact.merging import Effort, merge
 from rrapfw_exact.ways import TooLarge, efficient, spread
 
 STEP_EFFORT = 2e7  # what one stretch of the front should cost; more widens it by ever less
-MOST_CHOICES = 40_000_000  # designs of the front times groups
+TRIAL_EFFORT = 3e8  # after this much, a sweep is judged by its pace
 CORE = 25  # second-best ways that an unproven merge may use
 
 
 class Bounded:
-    """Groups in series, and the best designs found so far."""
+    """Groups in series, and the best designs found so far, of which it can hold `room`."""
 
-    def __init__(self, groups: Sequence[Matrix], caps: Vector, whole: bool, effort: Effort) -> None:
-        self.groups, self.caps, self.whole, self.effort = groups, caps, whole, effort
+    def __init__(self, groups: Sequence[Matrix], caps: Vector, whole: bool, effort: Effort, room: int) -> None:
+        self.groups, self.caps, self.whole, self.effort, self.room = groups, caps, whole, effort, room
         self.options = np.vstack(groups)
         self.starts = np.cumsum([0, *map(len, groups)])
         self.least = np.minimum.reduceat(self.options, self.starts[:-1]).sum(axis=0)
@@ -65,7 +65,7 @@ class Bounded:
         self.offer(points[kept], choices, compared)
 
     def _check_room(self, designs: int) -> None:
-        if designs * len(self.groups) > MOST_CHOICES:
+        if designs > self.room:
             raise TooLarge("its front has too many designs to hold")
 
     def offer(self, points: Matrix, choices: Indices, compared: Sequence[int]) -> None:
@@ -82,6 +82,7 @@ class Bounded:
         if (self.least > caps).any():
             return
         share = 0.02 / len(self.groups)  # the gap, as a share of -ln R
+        end, granted = max(done, self.least[axis]), self.effort.left
         while True:
             prices, excess, floor = self._price(caps)
             limit = np.minimum(caps, bound)
@@ -109,14 +110,17 @@ class Bounded:
                 return
             top = corners[np.flatnonzero(unproven)[-1], axis]
             caps[axis] = top if self.whole else np.nextafter(top, -np.inf)
-            if caps[axis] < max(done, self.least[axis]):
+            if caps[axis] < end:
                 return
+            used, covered, ahead = granted - self.effort.left, bound[axis] - caps[axis], caps[axis] - end
+            if used > TRIAL_EFFORT and used * ahead > 3 * self.effort.left * covered:
+                raise TooLarge("a proof would take too long")
             spent = before - self.effort.left
             share *= 1.4 if spent < STEP_EFFORT else 1 if widened else 0.7
 
     def sample(self, axes: Sequence[int], count: int) -> None:
         """Near-optimal designs, with no proof, under `count` caps spread over the resources in `axes`."""
-        room = max(MOST_CHOICES // len(self.groups) // 8, 2)  # each offer copies the front, so keep it small
+        room = max(self.room // 8, 2)  # each offer copies the front, so keep it small
         kept = spread(self.points[:, [0, *axes]], room)
         self.points, self.choices = self.points[kept], self.choices[kept]
         top = np.minimum(self.caps, self.most)

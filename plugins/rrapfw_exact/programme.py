@@ -98,7 +98,8 @@ def solve_layout(problem: Problem, layout: Layout) -> tuple[Matrix, str]:
         first = Effort(QUICK_EFFORT if len(axes) < 2 else effort.left / 2)
         points, choices = merge(groups, programme.caps, programme.whole, first)
     except TooLarge as error:
-        bounded = Bounded(groups, programme.caps, programme.whole, effort)
+        room = int(1.5 * MOST_FRONT_CELLS / problem.n_var)  # some designs are beaten later
+        bounded = Bounded(groups, programme.caps, programme.whole, effort, room)
         try:
             if len(axes) > 1:
                 raise error
@@ -122,7 +123,8 @@ def _cheap_end(programme: Programme, bounded: Bounded, effort: Effort) -> float:
     if len(programme.caps) == 2:
         return -np.inf
     rows = [efficient(ways.points[:, :2]) for ways in programme.groups]
-    relaxed = Bounded([g[r, :2] for g, r in zip(bounded.groups, rows)], programme.caps[:2], programme.whole, effort)
+    groups = [g[r, :2] for g, r in zip(bounded.groups, rows)]
+    relaxed = Bounded(groups, programme.caps[:2], programme.whole, effort, bounded.room)
     relaxed.sweep(1)
     choices = np.column_stack([r[relaxed.choices[:, g]] for g, r in enumerate(rows)]).astype(np.int32)
     points = np.sum([group[choices[:, g]] for g, group in enumerate(bounded.groups)], axis=0)

@@ -88,17 +88,26 @@ def test_past_its_limit_it_says_that_the_front_is_not_proven(monkeypatch, object
     assert 0.98 < result.indicators["hv_ratio"] <= 1
 
 
-@pytest.mark.parametrize("limits", [{"MOST_CHOICES": 6000}, {"MOST_FRONT_CELLS": 0, "THINNED_CELLS": 10_000}])
-def test_a_front_too_large_to_hold_is_covered_from_end_to_end(monkeypatch, limits):
+@pytest.mark.parametrize(("room", "reason"), [(0.5, "its front has too many"), (0.95, "of them are kept")])
+def test_a_front_too_large_to_hold_is_covered_from_end_to_end(monkeypatch, room, reason):
     problem = rrapfw.get_problem("random:subsystems=40,objectives=reliability+cost")
     whole = rrapfw.solve(problem, "exact")
     monkeypatch.setattr(programme, "QUICK_EFFORT", 0)
-    for name, value in limits.items():
-        monkeypatch.setattr(bounding if name == "MOST_CHOICES" else programme, name, value)
+    monkeypatch.setattr(programme, "MOST_FRONT_CELLS", int(room * whole.X.size))
+    monkeypatch.setattr(programme, "THINNED_CELLS", whole.X.size // 3)
     result = rrapfw.solve(problem, "exact")
-    assert not result.proven and "to hold" in result.note and len(result.X) < len(whole.X)
+    assert not result.proven and reason in result.note and len(result.X) < len(whole.X)
     assert result.F[[0, -1]] == pytest.approx(whole.F[[0, -1]])
     assert result.indicators["hv_ratio"] > 0.97
+
+
+def test_a_proof_is_given_up_only_if_its_pace_is_hopeless(monkeypatch):
+    problem = rrapfw.get_problem("random:subsystems=60,objectives=reliability+cost")
+    monkeypatch.setattr(programme, "QUICK_EFFORT", 0)
+    monkeypatch.setattr(bounding, "TRIAL_EFFORT", 0)
+    assert rrapfw.solve(problem, "exact").proven
+    monkeypatch.setattr(programme, "EFFORT", 1e7)
+    assert "would take too long" in rrapfw.solve(problem, "exact").note
 
 
 def test_decimal_amounts_meet_their_limit_exactly():
