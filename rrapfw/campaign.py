@@ -79,12 +79,14 @@ def run_study(
             stack.callback(cluster.client.close)
         prepare_directory(Path(out), ["report.html", "runs.csv"])
         store = stack.enter_context(contextlib.closing(Store(Path(out), create=True)))
-        references = {key: store.add_problem(*pair) for key, pair in built.items()}
+        subjects = [found.among(store.members("problems")) for found, _ in built.values()]
+        methods = [method.among(store.members("algorithms")) for method in methods]
+        references = {found.key: store.add_problem(found, problem) for found, problem in zip(subjects, instances)}
         for method in methods:
             store.add_algorithm(
                 method.key, method.origin.spec, options=method.origin.options, structured=method.origin.structured
             )
-        cells = [(found, method) for found, _ in built.values() for method in methods]
+        cells = [(found, method) for found in subjects for method in methods]
 
         def tasks() -> Iterator[Task]:
             for problem, method in cells:

@@ -72,7 +72,7 @@ def install(tmp_path, monkeypatch):
     def add(name, source):
         (site / f"{name}.py").write_text(textwrap.dedent(source))
         info = site / f"{name}-1.2.dist-info"
-        info.mkdir()
+        info.mkdir(exist_ok=True)
         (info / "METADATA").write_text(f"Metadata-Version: 2.1\nName: {name}\nVersion: 1.2\n")
         (info / "entry_points.txt").write_text(f"[rrapfw]\n{name} = {name}\n")
         names.append(name)

@@ -35,6 +35,7 @@ def import_fronts(directory: Path, spec: str, name: str, files: Sequence[Path], 
     with contextlib.closing(Store(directory, create=evals is not None)) as store:
         if any(facts["label"] == name and other != key for other, facts in store.members("algorithms").items()):
             raise InputError(f"the study has an algorithm called {name} already. Choose another --name.")
+        member = member.among(store.members("problems"))
         budgets = {evals} if evals else {budget for p, budget, _ in store.cells() if p == member.key}
         if len(budgets) != 1:
             raise InputError(f"the study has no single budget for {spec}. Say with --evals what these runs used.")

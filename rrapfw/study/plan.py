@@ -5,12 +5,12 @@ import hashlib
 import inspect
 import json
 import pickle
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from rrapfw.catalog import Origin, get_algorithm, get_problem, resolve
+from rrapfw.catalog import COMMON, Origin, get_algorithm, get_problem, own_options, resolve
 from rrapfw.errors import InputError
 from rrapfw.harness import check_capabilities, check_pair
 from rrapfw.options import as_text
@@ -27,9 +27,32 @@ PLAN_VERSION = 1
 class Member:
     """A problem or algorithm of a study. Two are the same if their keys are."""
 
-    key: str
     origin: Origin
     local: bool  # registered by the calling program, whose source a worker cannot see
+    name: str
+    contents: tuple[str, ...]
+    changed: frozenset[str]  # the options that are not at their defaults
+    stored_as: str = ""
+
+    @property
+    def fingerprint(self) -> str:
+        return self._digest(self.origin.options)
+
+    @property
+    def key(self) -> str:
+        return self.stored_as or self.fingerprint
+
+    def _digest(self, options: Collection[str]) -> str:
+        values = sorted(pair for pair in self.origin.options.items() if pair[0] in options)
+        return hashlib.sha256(json.dumps([self.name, values, self.contents]).encode()).hexdigest()[:16]
+
+    def among(self, stored: dict[str, dict[str, Any]]) -> "Member":
+        """With the key that a store knows it by. An option added since then, at its default, makes no difference."""
+        for key, facts in stored.items():
+            options = facts.get("options", ())
+            if self.changed.issubset(options) and self._digest(options) == key:
+                return replace(self, stored_as=key)
+        return self
 
 
 def member(kind: str, text: str, files: Sequence[Path] = ()) -> Member:
@@ -42,8 +65,9 @@ def member(kind: str, text: str, files: Sequence[Path] = ()) -> Member:
     if spec.entry.plugin == LOCAL:
         contents.append(_code_of(spec.entry.load()))
     name = spec.entry.name if spec.file else spec.name  # a file is its content, wherever it lies
-    identity = json.dumps([name, sorted(origin.options.items()), sorted(set(contents))])
-    return Member(hashlib.sha256(identity.encode()).hexdigest()[:16], origin, spec.entry.plugin == LOCAL)
+    known = COMMON[kind] | own_options(spec.entry)
+    changed = frozenset(key for key, value in origin.options.items() if value != as_text(known[key].default))
+    return Member(origin, spec.entry.plugin == LOCAL, name, tuple(sorted(set(contents))), changed)
 
 
 def _is_file(path: Path) -> bool:

@@ -74,26 +74,26 @@ def _adopt(registered: bytes) -> None:
 
 
 @functools.lru_cache(maxsize=4)
-def _problem(spec: str, key: str) -> Problem:
+def _problem(spec: str, fingerprint: str) -> Problem:
     found, problem = problem_member(spec)
-    _check_same(found, key)
+    _check_same(found, fingerprint)
     return problem
 
 
 @functools.cache
-def _check_algorithm(spec: str, key: str) -> None:
-    _check_same(member("algorithm", spec), key)
+def _check_algorithm(spec: str, fingerprint: str) -> None:
+    _check_same(member("algorithm", spec), fingerprint)
 
 
-def _check_same(found: Member, key: str) -> None:
-    if found.key != key and not found.local:
+def _check_same(found: Member, fingerprint: str) -> None:
+    if found.fingerprint != fingerprint and not found.local:
         raise InputError(f"{found.origin.spec} differs here from the study's: a file or a default has changed.")
 
 
 def carry_out(task: Task) -> Run:
     _adopt(task.registered)
-    problem = _problem(task.problem.origin.spec, task.problem.key)
-    _check_algorithm(task.algorithm.origin.spec, task.algorithm.key)
+    problem = _problem(task.problem.origin.spec, task.problem.fingerprint)
+    _check_algorithm(task.algorithm.origin.spec, task.algorithm.fingerprint)
     result = solve(
         problem, task.algorithm.origin.spec, evals=task.budget, seed=task.seed, checkpoints=checkpoints(task.budget)
     )

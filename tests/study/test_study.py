@@ -28,6 +28,12 @@ class Idea(rrapfw.ArrayAlgorithm):
                 time.sleep(600)
         return self.sample(50)
 """
+GROWING = """
+import rrapfw
+@rrapfw.hookimpl
+def rrapfw_register_algorithms(register):
+    register("growing", lambda {options}: rrapfw.get_algorithm("random", pop_size=size))
+"""
 
 
 def runs(directory, *, without=("seconds",)):
@@ -71,6 +77,18 @@ def test_only_what_is_missing_is_run_and_settings_never_mix(cli):
     assert study("-p", "adcs:time=100.0", "--seeds", 3) == (1, 2, ["adcs"])
     assert study("-p", "adcs:time=50") == (2, 0, ["adcs", "adcs:time=50"])
     assert study("-p", "adcs", "--evals", 300)[2][:2] == ["adcs at 200 evaluations", "adcs at 300 evaluations"]
+
+
+def test_runs_are_reused_after_a_plugin_gains_an_option_but_not_after_a_default_changes(cli, install):
+    def study(options, spec="growing"):
+        install("growing", GROWING.format(options=options))
+        sys.modules.pop("growing", None)
+        return cli("study", "-p", "adcs", "-a", spec, "--seeds", 1, "--evals", 50, "--out", "s", "--json").json["ran"]
+
+    assert study("size=10") == 1
+    assert study("size=10, step=1") == study("size=10, step=1", "growing:step=1") == 0
+    assert study("size=10, step=1", "growing:step=2") == 1
+    assert study("size=200, step=1") == 1
 
 
 def test_an_edited_file_is_another_problem(cli):
