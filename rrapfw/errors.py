@@ -28,7 +28,7 @@ def check_range(
     """Raise `InputError` unless `value` is a finite number from `low` to `high`, and an integer if `whole`."""
     kind = "a whole number" if whole else "a number"
     if high < math.inf:
-        kind += f" from {low:.12g} to {high:.12g}"
+        kind += f" from {low:.12g} to {int(high)}" if whole else f" from {low:.12g} to {high:.12g}"
     elif low > -math.inf:
         kind += f" of at least {low:.12g}"
     if isinstance(value, bool) or not isinstance(value, numbers.Integral if whole else numbers.Real):

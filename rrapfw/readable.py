@@ -77,8 +77,11 @@ def design_sheets(design: Mapping[str, Any], label: str, most_parts: int = 5) ->
 def status(result: Result) -> str:
     """What was found, and how sure it is."""
     count = len(result.X)
-    text = f"{count:,} design{'s' * (count != 1)} from {result.evaluations:,} evaluations"
-    text += ", proven to be the whole front." if result.proven else "." if result.note else ", not proven optimal."
+    text = (
+        f"{count:,} design{'s' * (count != 1)} from {result.evaluations:,} evaluation{'s' * (result.evaluations != 1)}"
+    )
+    sureness = ", proven to be the whole front." if result.proven else "." if result.note else ", not proven optimal."
+    text += sureness if count else "."
     if result.invalid:
         text += f" {result.invalid:,} designs gave NaN or infinity and counted as infeasible."
     return f"{text} {result.note}".strip() + " Interrupted: this is the front so far." * result.interrupted

@@ -68,18 +68,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")
             parsed = _parse(sys.argv[1:] if arguments is None else arguments)
-            code = parsed.run(parsed) if parsed else 0
-            sys.stdout.flush()
-            return code
+            return int(parsed.run(parsed)) if parsed else 0
     except InputError as error:
         say(f"error: {error}")
         return 2
     except KeyboardInterrupt:
         say("Interrupted.")
         return 130
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python complains again as it exits
-        return 0
     except Exception as error:
         if os.environ.get("RRAPFW_DEBUG"):
             raise

@@ -3,10 +3,11 @@
 import contextlib
 import functools
 import json
+import os
 import re
 import sys
 from collections.abc import Callable, Iterator, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TextIO
 
 if TYPE_CHECKING:
     from rrapfw.readable import Sheet
@@ -18,16 +19,23 @@ def _plain(text: str) -> str:
     return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", " ", text).encode(encoding, "replace").decode(encoding)
 
 
+def _print(text: str, stream: TextIO) -> None:
+    try:
+        print(text, file=stream, flush=True)
+    except BrokenPipeError:  # a reader such as head has had enough; the files and the exit code are still due
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+
+
 def say(message: str) -> None:
-    print(_plain(message).replace("\n", " "), file=sys.stderr)
+    _print(_plain(message).replace("\n", " "), sys.stderr)
 
 
 def write(text: str = "") -> None:
-    print(_plain(text))
+    _print(_plain(text), sys.stdout)
 
 
 def write_json(data: Any) -> None:
-    print(json.dumps(data, allow_nan=False))
+    _print(json.dumps(data, allow_nan=False), sys.stdout)
 
 
 def write_table(title: str, header: Sequence[str], rows: Sequence[Sequence[str]], labels: int = 99) -> None:
@@ -42,10 +50,10 @@ def write_table(title: str, header: Sequence[str], rows: Sequence[Sequence[str]]
         table.add_column(_plain(name), justify="left" if k < labels else "right", overflow="fold", no_wrap=k >= labels)
     for row in rows:
         table.add_row(*map(_plain, row))
-    console.print(_plain(title), style="bold")
     with console.capture() as captured:
+        console.print(_plain(title), style="bold")
         console.print(table)
-    print("\n".join(line.rstrip() for line in captured.get().splitlines()), end="\n\n")
+    _print("".join(f"{line.rstrip()}\n" for line in captured.get().splitlines()), sys.stdout)
 
 
 def write_sheet(sheet: "Sheet") -> None:

@@ -149,3 +149,16 @@ def test_a_new_plugin_passes_its_checks_and_is_never_overwritten(cli, refused, k
     ]
     assert {(check["kind"], check["status"]) for check in checks} == {(kind, "passed")}
     assert "exists already" in refused("new-plugin", "my-idea")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "code", "files"),
+    [(["adcs"], 0, 4), (["adcs", "--json"], 0, 4), (["adcs:weight_limit=10"], 1, 0)],
+)
+def test_a_reader_that_leaves_early_changes_neither_the_files_nor_the_exit_code(
+    process, tmp_path, arguments, code, files
+):
+    run = process("solve", *arguments, "--out", "o")
+    run.stdout.close()
+    assert run.wait(timeout=180) == code
+    assert len(list(tmp_path.glob("o/*"))) == files and "Broken" not in run.stderr.read()
