@@ -54,7 +54,7 @@ def merge(
         if kept > MOST_STATES:
             raise TooLarge(f"it has over {MOST_STATES:,} partial designs")
         trail.append((parents, order[rows].astype(np.int32)))
-        states = states[parents] + stage[trail[-1][1]]
+        states = states.take(parents, axis=0) + stage.take(trail[-1][1], axis=0)
     if len(states) * len(groups) > MOST_PICKS:
         raise TooLarge("it has too many efficient designs to hold")
     choices = np.empty((len(states), len(groups)), dtype=np.int32)
@@ -69,7 +69,7 @@ def _extend(
 ) -> tuple[Indices, Indices]:
     """Which state and option make each partial design of the next stage."""
     reach = np.searchsorted(options[:, -1], room[-1] - states[:, -1], side="right")  # options come sorted by excess
-    count = int(reach.sum())
+    count, by_counting = int(reach.sum()), False
     if whole:
         low, high = _box(states, options, room, least)
         shape = np.maximum(high - low + 1, 1)
@@ -77,6 +77,7 @@ def _extend(
         if cells <= min(MOST_CELLS, SORTING * count / 4):
             effort.spend(count + 4 * cells)
             return _on_grid(states, options, reach, room, low, shape.astype(np.int64))
+        by_counting = len(shape) == 2 and shape.sum() <= min(MOST_CELLS, SORTING * count)
     effort.spend(SORTING * count * 4 ** max(states.shape[1] - 4, 0))
     parents = rows = np.empty(0, dtype=np.int32)
     ends, first = reach.cumsum(), 0
@@ -84,7 +85,8 @@ def _extend(
         last = max(int(np.searchsorted(ends, ends[first] + max(CHUNK, len(rows)))), first + 1)
         more, more_rows = _within(states, options, reach, room, first, min(last, len(states)))
         parents, rows = np.concatenate([parents, more]), np.concatenate([rows, more_rows])
-        kept = efficient(states[parents, :-1] + options[rows, :-1])
+        sums = states.take(parents, axis=0) + options.take(rows, axis=0)
+        kept = _on_plane(sums, low, shape.astype(np.int64)) if by_counting else efficient(sums[:, :-1])
         parents, rows, first = parents[kept], rows[kept], last
     return parents, rows
 
@@ -162,3 +164,41 @@ def _on_grid(
                 break
             at[k] = 0
     return parent[:count].copy(), row[:count].copy()
+
+
+@kernel
+def _on_plane(sums: Matrix, low: Vector, shape: Indices) -> Indices:
+    """The efficient rows, for two whole resources whose grid would be mostly empty, as with prices in cents.
+
+    Counting sorts order them by the wider resource, then the other. A Fenwick tree over that other one holds the best
+    of the rows passed.
+    """
+    wide, narrow = (0, 1) if shape[0] >= shape[1] else (1, 0)
+    order = np.empty(len(sums), np.int32)
+    for row in range(len(sums)):
+        order[row] = row
+    for axis in (narrow, wide):
+        ends, before = np.zeros(shape[axis] + 1, np.int32), order.copy()
+        for row in range(len(sums)):
+            ends[int(sums[row, axis + 1] - low[axis]) + 1] += 1
+        for at in range(shape[axis]):
+            ends[at + 1] += ends[at]
+        for i in before:
+            at = int(sums[i, axis + 1] - low[axis])
+            order[ends[at]] = i
+            ends[at] += 1
+    tree, count = np.full(shape[narrow] + 1, np.inf), 0
+    for i in order:
+        at = node = int(sums[i, narrow + 1] - low[narrow]) + 1
+        while node and tree[node] > sums[i, 0]:
+            node &= node - 1
+        if node:
+            continue
+        while at < len(tree) and tree[at] > sums[i, 0]:
+            tree[at] = sums[i, 0]
+            at += at & -at
+        if count and sums[order[count - 1], 1] == sums[i, 1] and sums[order[count - 1], 2] == sums[i, 2]:
+            count -= 1
+        order[count] = i
+        count += 1
+    return order[:count]

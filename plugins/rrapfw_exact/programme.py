@@ -127,7 +127,9 @@ def _cheap_end(programme: Programme, bounded: Bounded, effort: Effort) -> float:
     relaxed = Bounded(groups, programme.caps[:2], programme.whole, effort, bounded.room)
     relaxed.sweep(1)
     choices = np.column_stack([r[relaxed.choices[:, g]] for g, r in enumerate(rows)]).astype(np.int32)
-    points = np.sum([group[choices[:, g]] for g, group in enumerate(bounded.groups)], axis=0)
+    points = np.zeros((len(choices), len(programme.caps)))
+    for g, group in enumerate(bounded.groups):
+        points += group.take(choices[:, g], axis=0)
     fits = (points <= programme.caps).all(axis=1)
     bounded.offer(points[fits], choices[fits], [0, 1])
     return np.inf if fits.all() else float(points[~fits, 1].min())

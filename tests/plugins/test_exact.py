@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 import rrapfw
 from rrapfw.reliability import k_out_of_n, parallel, series
 from rrapfw_adcs.paper import TABLE
-from rrapfw_exact import bounding, programme
+from rrapfw_exact import bounding, merging, programme
 
 STRUCTURES = [
     None,
@@ -34,7 +34,9 @@ def assert_same_front(first, second):
     assert np.unique(first.F.round(10), axis=0) == pytest.approx(np.unique(second.F.round(10), axis=0), abs=2e-10)
 
 
-@given(st.integers(0, 10**6), st.sampled_from(STRUCTURES), st.sampled_from(OBJECTIVES), st.sampled_from([0, 1, None]))
+@given(
+    st.integers(0, 10**6), st.sampled_from(STRUCTURES), st.sampled_from(OBJECTIVES), st.sampled_from([0, 1, 2, None])
+)
 def test_dynamic_programming_equals_enumeration(seed, structure, objectives, digits):
     rng = np.random.default_rng(seed)
     blocks = [
@@ -68,6 +70,16 @@ def test_bounds_lose_nothing(seed, objectives, digits, limited):
         plain = rrapfw.solve(system, "exact")
         patch.setattr(programme, "QUICK_EFFORT", 0)
         assert_same_front(rrapfw.solve(system, "exact"), plain)
+
+
+@given(st.integers(0, 10**6), st.sampled_from([(3, 3), (900, 9), (9, 900), (300, 300)]), st.booleans())
+def test_merging_whole_amounts_by_counting_equals_merging_by_sorting(seed, widths, limited):
+    rng = np.random.default_rng(seed)
+    groups = [rng.integers([20, *widths], size=(12, 3)).astype(float) for _ in range(4)]  # small, so that they tie
+    caps = np.array([np.inf, *widths]) * (1.0 if limited else np.inf)
+    counted, picks = merging.merge(groups, caps, True, merging.Effort(np.inf))
+    assert sorted(counted.tolist()) == sorted(merging.merge(groups, caps, False, merging.Effort(np.inf))[0].tolist())
+    assert np.array_equal(counted, sum(group[rows] for group, rows in zip(groups, picks.T)))
 
 
 def test_many_types_are_pruned_without_loss(monkeypatch):
